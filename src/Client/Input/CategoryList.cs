@@ -1,0 +1,47 @@
+namespace ContinualDp.Client.Input;
+
+/// <summary>Reads the list of a flag such as <c>--categories</c>. Duplicates are kept, for the spec to refuse.</summary>
+internal static class CategoryList
+{
+    private const int MaxNames = 100_000;
+    private const int MaxNameLength = 200;
+
+    /// <summary>Reads <c>a,b,c</c>, or <c>@FILE</c>.</summary>
+    public static IReadOnlyList<string> Parse(string text, string? encoding = null) => text.StartsWith('@')
+        ? ReadFile(text[1..], encoding)
+        : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>Reads one name a line, leaving out outer spaces and empty lines.</summary>
+    public static IReadOnlyList<string> ReadFile(string path, string? encoding = null)
+    {
+        using var bytes = ByteSource.Open(path);
+        using var text = new TextSource(bytes, encoding);
+        var lines = new LineReader(text);
+        List<string> names = [];
+        while (lines.Read(out var line))
+        {
+            var name = Unquote(line.Trim());
+            if (name.Length > MaxNameLength)
+            {
+                throw InputException.At(text.Name, lines.Number, "a name is limited to 200 characters. Write one name a line.");
+            }
+
+            if (name.Length > 0)
+            {
+                names.Add(name);
+            }
+
+            if (names.Count > MaxNames)
+            {
+                throw InputException.At(text.Name, lines.Number, "a stream is limited to 100,000 categories.");
+            }
+        }
+
+        return names.Count > 0 ? names : throw new InputException($"{text.Name} holds no names. Write one name a line.");
+    }
+
+    // A spreadsheet quotes a name with a comma even when it saves a single column.
+    private static string Unquote(ReadOnlySpan<char> name) => name is ['"', .. var inner, '"']
+        ? inner.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
+        : name.ToString();
+}

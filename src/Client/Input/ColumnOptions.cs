@@ -1,0 +1,85 @@
+namespace ContinualDp.Client.Input;
+
+/// <summary>Which columns to read, and how. A null setting is taken from the file where no doubt is left.</summary>
+internal sealed record ColumnOptions
+{
+    /// <summary><c>--time</c>: a column, or <c>DATE+TIME</c> for two.</summary>
+    public string? Time { get; init; }
+
+    public string? Category { get; init; }
+
+    public string? Amount { get; init; }
+
+    public string? Value { get; init; }
+
+    public string? Member { get; init; }
+
+    public string? User { get; init; }
+
+    public string? Op { get; init; }
+
+    /// <summary><c>--scale</c>: multiplies amounts and values, which must then be whole.</summary>
+    public long Scale { get; init; } = 1;
+
+    /// <summary><c>--zone</c>, from <see cref="TimeText.FindZone"/>: the zone of times without an offset.</summary>
+    public TimeZoneInfo Zone { get; init; } = TimeZoneInfo.Utc;
+
+    /// <summary><c>--date-order</c>.</summary>
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary><c>--century</c>: what to add to a two-digit year, such as 2000.</summary>
+    public int? Century { get; init; }
+
+    /// <summary><c>--unix-unit</c>.</summary>
+    public UnixUnit? UnixUnit { get; init; }
+
+    /// <summary><c>--dst</c>.</summary>
+    public DstChoice? Dst { get; init; }
+
+    /// <summary><c>--decimal-mark</c>.</summary>
+    public DecimalMark? DecimalMark { get; init; }
+
+    /// <summary><c>--encoding</c>: a name such as <c>windows-1251</c>. A byte-order mark wins over it.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary><c>--header-line</c>, from 1.</summary>
+    public int? HeaderLine { get; init; }
+
+    /// <summary><c>--no-quotes</c>: a quotation mark is an ordinary character.</summary>
+    public bool NoQuotes { get; init; }
+
+    public bool SkipBadRows { get; init; }
+
+    public bool RowPerStep { get; init; }
+}
+
+internal enum DateOrder
+{
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+/// <summary>What a time written as a bare number counts.</summary>
+internal enum UnixUnit
+{
+    /// <summary>Nothing: its digits are a date, as in 20240131.</summary>
+    None,
+    S,
+    Ms,
+    Us,
+    Ns,
+}
+
+/// <summary>Which instant a local time means when a change of clocks repeats or skips it.</summary>
+internal enum DstChoice
+{
+    Earlier,
+    Later,
+}
+
+internal enum DecimalMark
+{
+    Point,
+    Comma,
+}

@@ -1,0 +1,73 @@
+using System.Text;
+
+namespace ContinualDp.Client.Input;
+
+/// <summary>The part that a column plays in a row.</summary>
+internal enum Field
+{
+    Time,
+    TimeOfDay,
+    Category,
+    Amount,
+    Value,
+    Member,
+    User,
+    Op,
+}
+
+/// <summary>The column that the flags name for each field.</summary>
+internal sealed class ColumnNames
+{
+    public const int FieldCount = (int)Field.Op + 1;
+
+    private const int MaxListed = 20;
+
+    private readonly string?[] names;
+
+    public ColumnNames(ColumnOptions options, string opening)
+    {
+        if (options.RowPerStep && options.Time is not null)
+        {
+            throw new InputException("--row-per-step replaces --time. Give one of them.");
+        }
+
+        var (time, timeOfDay) = (options.Time, (string?)null);
+
+        // A column may have a plus sign in its own name, as in "Time (UTC+1)".
+        if (time?.Split('+') is [var date, var clock] && !opening.Contains(time, StringComparison.OrdinalIgnoreCase))
+        {
+            (time, timeOfDay) = (date, clock);
+        }
+
+        string?[] typed = [time, timeOfDay, options.Category, options.Amount, options.Value, options.Member, options.User, options.Op];
+        names = [.. typed.Select(name => name is null ? null : Clean(name))];
+        InUse = [.. Enum.GetValues<Field>().Where(field => this[field] is not null)];
+    }
+
+    public Field[] InUse { get; }
+
+    public string? this[Field field] => names[(int)field];
+
+    /// <summary>A name in composed Unicode form, with no outer spaces and single inner ones.</summary>
+    public static string Clean(string name)
+    {
+        var runes = string.Concat(name.EnumerateRunes().Where(rune => rune.Value is not (0xFEFF or 0xFFFE or 0x200B)));
+        return string.Join(' ', runes.Normalize(NormalizationForm.FormC).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    }
+
+    /// <summary>The places of a field's column among clean names: those spelt exactly so, else those in another case.</summary>
+    public int[] Find(Field field, string[] header)
+    {
+        int[] Matches(StringComparison comparison) => [.. Enumerable.Range(0, header.Length).Where(i => header[i].Equals(this[field], comparison))];
+
+        return Matches(StringComparison.Ordinal) is { Length: > 0 } exact ? exact : Matches(StringComparison.OrdinalIgnoreCase);
+    }
+
+    public string DescribeMissing(Field field, IReadOnlyCollection<string> present)
+    {
+        var flag = field == Field.TimeOfDay ? "time" : field.ToString().ToLowerInvariant();
+        var listed = string.Join(", ", present.Take(MaxListed).Select(name => InputException.Quote(name)));
+        return $"there is no column {InputException.Quote(this[field])} for --{flag}.{Suggestions.DidYouMean(this[field]!, present)}"
+            + (present.Count == 0 ? "" : $" The columns are {listed}{(present.Count > MaxListed ? " and more" : "")}.");
+    }
+}

@@ -1,0 +1,190 @@
+using System.Buffers;
+using nietras.SeparatedValues;
+
+namespace ContinualDp.Client.Input;
+
+/// <summary>The records of a CSV or TSV file. Sep splits them; this checks their shape and picks the cells in use.</summary>
+internal sealed class DelimitedRecords : RecordSource
+{
+    private readonly TextSource text;
+    private readonly SepReader reader;
+    private readonly Header header;
+    private readonly string headerText;
+    private readonly int headerLength;
+    private readonly bool readsQuotes;
+    private readonly SearchValues<char> filler;
+    private readonly Column[] columns;
+    private char[] unquoted = [];
+    private long nextLine;
+
+    public DelimitedRecords(TextSource text, ColumnNames names, ColumnOptions options)
+    {
+        this.text = text;
+        header = new HeaderFinder(text, names, options).Find();
+        headerLength = Array.FindLastIndex(header.Names, name => name.Length > 0) + 1;
+        readsQuotes = !options.NoQuotes;
+        filler = SearchValues.Create($" \t\u00A0\u001A\"{Separator}");
+        columns = [.. names.InUse.Select(field => new Column(field, names.Find(field, header.Names)[0], names[field]!))];
+
+        text.Skip(header.Offset);
+        text.Claim([], header.Line, header.Line);
+        reader = SepOptions(Separator, options).From(text);
+        reader.MoveNext();
+        nextLine = header.Line;
+        headerText = Take(reader.Current).ToString();
+    }
+
+    public char Separator => header.Separator;
+
+    public int HeaderLine => header.Line;
+
+    // Sep would unescape in place, and so spoil the record's own text.
+    public static SepReaderOptions SepOptions(char separator, ColumnOptions options) => new(new Sep(separator))
+    {
+        HasHeader = false,
+        DisableColCountCheck = true,
+        DisableQuotesParsing = options.NoQuotes,
+        Unescape = false,
+    };
+
+    public override Record? Read()
+    {
+        while (reader.MoveNext())
+        {
+            var row = reader.Current;
+            var line = nextLine;
+            var span = Take(row);
+            if (span.IsEmpty || !IsHeaderAgain(span))
+            {
+                Current.Reset(line, span);
+                Current.IsBlank = span.IsEmpty || (!char.IsAsciiLetterOrDigit(span[0]) && !span.ContainsAnyExcept(filler));
+                if (!Current.IsBlank)
+                {
+                    Current.Problem = PickCells(row, span);
+                }
+
+                return Current;
+            }
+        }
+
+        return null;
+    }
+
+    public override void Dispose()
+    {
+        reader.Dispose();
+        text.Dispose();
+    }
+
+    /// <summary>Files joined end to end repeat their header, and perhaps its byte-order mark.</summary>
+    private bool IsHeaderAgain(ReadOnlySpan<char> span) => (span[0] == '\uFEFF' ? span[1..] : span).SequenceEqual(headerText) && headerLength > 1;
+
+    private ReadOnlySpan<char> Take(SepReader.Row row)
+    {
+        var span = row.Span;
+        var line = nextLine++;
+        var hasQuotes = readsQuotes && span.Contains('"');
+        nextLine += hasQuotes ? span.Count('\n') : 0;
+        text.Claim(span, line, nextLine);
+        if (hasQuotes)
+        {
+            RefuseStrayQuotes(row, line);
+        }
+
+        return span;
+    }
+
+    /// <summary>To Sep any quote opens a quoted run, so a stray one would swallow cells and rows unnoticed.</summary>
+    private void RefuseStrayQuotes(SepReader.Row row, long line)
+    {
+        for (var i = 0; i < row.ColCount; i++)
+        {
+            var cell = row[i].Span;
+            if (cell.ContainsAny(Separator, '\n') && !IsWellQuoted(cell.Trim().TrimStart('\uFEFF')))
+            {
+                var column = i < header.Names.Length ? header.Names[i] : null;
+                throw new InputException(InputException.Describe(
+                    text.Name, line, column, "a quote is never closed, or stands inside a cell. Quote the cell and double it, or pass --no-quotes."));
+            }
+        }
+    }
+
+    private static bool IsWellQuoted(ReadOnlySpan<char> cell) => cell is ['"', .. var inner, '"'] && inner.Count('"') == 2 * inner.Count("\"\"");
+
+    private Problem? PickCells(SepReader.Row row, ReadOnlySpan<char> span)
+    {
+        foreach (var column in columns)
+        {
+            if (column.Index >= row.ColCount)
+            {
+                return column.Missing;
+            }
+
+            var cell = row[column.Index].Span.Trim();
+            if (readsQuotes && cell is ['"', ..])
+            {
+                if (!IsWellQuoted(cell))
+                {
+                    return column.Misquoted;
+                }
+
+                Current.SetCell(column.Field, Unescape(cell[1..^1]));
+            }
+            else if (span.Overlaps(cell, out var start))
+            {
+                Current.SetCell(column.Field, start, cell.Length);
+            }
+
+            if (row.ColCount > headerLength && IsSplitNumber(row, column))
+            {
+                return column.Split;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether a row is too long in the way that an unquoted 1,234 or 12,50 would make it.</summary>
+    private bool IsSplitNumber(SepReader.Row row, Column column)
+    {
+        if (Separator != ',' || column.Field is not (Field.Amount or Field.Value) || row[headerLength].Span.IsWhiteSpace())
+        {
+            return false;
+        }
+
+        var next = row[column.Index + 1].Span;
+        var digits = next.IndexOf('.') == 3 ? next[..3] : next;
+        return !digits.IsEmpty && !digits.ContainsAnyExceptInRange('0', '9') && digits.Length <= 3;
+    }
+
+    private ReadOnlySpan<char> Unescape(ReadOnlySpan<char> inner)
+    {
+        if (!inner.Contains('"'))
+        {
+            return inner;
+        }
+
+        if (unquoted.Length < inner.Length)
+        {
+            unquoted = new char[2 * inner.Length];
+        }
+
+        var length = 0;
+        for (var i = 0; i < inner.Length; i += inner[i] == '"' ? 2 : 1)
+        {
+            unquoted[length++] = inner[i];
+        }
+
+        return unquoted.AsSpan(0, length);
+    }
+
+    private sealed record Column(Field Field, int Index, string Name)
+    {
+        public Problem Missing { get; } = new($"the row ends before column {InputException.Quote(Name)}.");
+
+        public Problem Misquoted { get; } = new($"the quotes in column {InputException.Quote(Name)} do not enclose the cell. If they are text, pass --no-quotes.");
+
+        public Problem Split { get; } = new(
+            $"the row is longer than the header, and a comma may have split the number in column {InputException.Quote(Name)}. Quote the number.");
+    }
+}

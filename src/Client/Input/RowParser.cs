@@ -1,0 +1,153 @@
+namespace ContinualDp.Client.Input;
+
+/// <summary>Turns the cells of a record into the values of a row.</summary>
+internal sealed class RowParser
+{
+    private static readonly Problem Empty = new("the cell is empty.");
+    private static readonly Problem UnknownOp = new("is not an operation: insert, add, join or 1; delete, remove, leave or -1.");
+
+    private readonly ColumnNames columns;
+    private readonly TimeParser times;
+    private readonly Field[] fields;
+    private readonly bool joinsTime;
+    private readonly Row scratch = new();
+    private char[] joined = new char[64];
+    private bool recordFailed;
+
+    public RowParser(ColumnOptions options, ColumnNames columns)
+    {
+        this.columns = columns;
+        times = new TimeParser(options);
+        Numbers = new NumberParser(options.DecimalMark, options.Scale);
+        fields = [.. columns.InUse.Where(field => field is not (Field.Category or Field.TimeOfDay))];
+        joinsTime = columns[Field.TimeOfDay] is not null;
+    }
+
+    public NumberParser Numbers { get; }
+
+    /// <summary>Where the last problem lay.</summary>
+    public Field FailedField { get; private set; }
+
+    public string? FailedColumn => recordFailed ? null
+        : FailedField == Field.Time && joinsTime ? $"{columns[Field.Time]}+{columns[Field.TimeOfDay]}"
+        : columns[FailedField];
+
+    public ReadOnlySpan<char> FailedCell(Record record) => recordFailed ? [] : Cell(record, FailedField);
+
+    /// <summary>Whether there are columns in use, and all are empty.</summary>
+    public bool IsBlanked(Record record)
+    {
+        foreach (var field in columns.InUse)
+        {
+            if (!record[field].IsEmpty)
+            {
+                return false;
+            }
+        }
+
+        return record.Problem is null && columns.InUse.Length > 0;
+    }
+
+    public Problem? Parse(Record record, Row row)
+    {
+        recordFailed = record.Problem is not null;
+        if (recordFailed)
+        {
+            return record.Problem;
+        }
+
+        foreach (var field in fields)
+        {
+            if (Parse(record, field, row) is { } problem)
+            {
+                FailedField = field;
+                return problem;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Learns the file's conventions from a later record. Its problems wait until it is read in turn.</summary>
+    public void Observe(Record record)
+    {
+        if (record.IsBlank || record.Problem is not null)
+        {
+            return;
+        }
+
+        foreach (var field in fields)
+        {
+            _ = Parse(record, field, scratch);
+        }
+    }
+
+    private static RowOp? ParseOp(ReadOnlySpan<char> cell)
+    {
+        Span<char> lower = stackalloc char[8];
+        return lower[..Math.Max(0, cell.ToLowerInvariant(lower))] switch
+        {
+            "insert" or "add" or "join" or "1" or "+1" or "1.0" or "1,0" => RowOp.Insert,
+            "delete" or "remove" or "leave" or "-1" or "\u22121" or "-1.0" or "-1,0" => RowOp.Delete,
+            _ => null,
+        };
+    }
+
+    private Problem? Parse(Record record, Field field, Row row)
+    {
+        var cell = Cell(record, field);
+        if (cell.IsEmpty)
+        {
+            return Empty;
+        }
+
+        Problem? problem = null;
+        switch (field)
+        {
+            case Field.Time:
+                problem = times.Parse(cell, out var ticks);
+                row.UtcTicks = ticks;
+                break;
+            case Field.Amount:
+                problem = Numbers.Parse(cell, record.IsJsonNumber(field), out var amount);
+                row.Amount = long.CreateSaturating(amount);
+                break;
+            case Field.Value:
+                problem = Numbers.Parse(cell, record.IsJsonNumber(field), out var value);
+                row.Value = long.CreateSaturating(value);
+                break;
+            case Field.Op:
+                var op = ParseOp(cell);
+                problem = op is null ? UnknownOp : null;
+                row.Op = op.GetValueOrDefault();
+                break;
+        }
+
+        return problem;
+    }
+
+    private ReadOnlySpan<char> Cell(Record record, Field field) =>
+        joinsTime && field == Field.Time ? Join(record[Field.Time], record[Field.TimeOfDay]) : record[field];
+
+    private ReadOnlySpan<char> Join(ReadOnlySpan<char> date, ReadOnlySpan<char> time)
+    {
+        // A date whose time is missing must not pass for midnight.
+        if (date.IsEmpty || time.IsEmpty)
+        {
+            return [];
+        }
+
+        // Spreadsheets and data frames write a date alone with this ending.
+        date = date.EndsWith(" 00:00:00") || date.EndsWith("T00:00:00") ? date[..^9] : date;
+        var length = date.Length + 1 + time.Length;
+        if (joined.Length < length)
+        {
+            joined = new char[2 * length];
+        }
+
+        date.CopyTo(joined);
+        joined[date.Length] = ' ';
+        time.CopyTo(joined.AsSpan(date.Length + 1));
+        return joined.AsSpan(0, length);
+    }
+}

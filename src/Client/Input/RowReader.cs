@@ -1,0 +1,146 @@
+namespace ContinualDp.Client.Input;
+
+/// <summary>Reads the rows of a CSV, TSV or JSON Lines file, in file order.</summary>
+/// <remarks>
+/// Any read may throw <see cref="InputException"/>, the last one too: a late row can contradict the date order
+/// or number format of earlier ones. Store nothing before <see cref="Read"/> has returned false.
+/// </remarks>
+internal sealed class RowReader : IDisposable
+{
+    private const int MaxCausesKept = 5;
+
+    private readonly ColumnOptions options;
+    private readonly TextSource text;
+    private readonly LookAheadRecords records;
+    private readonly RowParser parser;
+    private readonly List<string> skippedCauses = [];
+    private readonly List<string> notes = [];
+
+    private RowReader(TextSource text, ColumnOptions options, Func<TextSource>? reopen)
+    {
+        this.text = text;
+        this.options = options;
+        var columns = new ColumnNames(options, text.Opening);
+        records = new LookAheadRecords(
+            RecordSource.Open(text, columns, options),
+            reopen is null ? null : () => RecordSource.Open(reopen(), columns, options));
+        parser = new RowParser(options, columns);
+        if (records.Source is DelimitedRecords { HeaderLine: > 1 and var line })
+        {
+            notes.Add(InputException.Describe(Name, line, null, "this is the header; the lines above it were left out."));
+        }
+    }
+
+    /// <summary>The file's name, as messages give it.</summary>
+    public string Name => text.Name;
+
+    public Row Row { get; } = new();
+
+    /// <summary>Bytes taken from the file so far, before any decompression.</summary>
+    public long BytesRead => text.Bytes.BytesRead;
+
+    /// <summary>The file's length, or null for a pipe.</summary>
+    public long? TotalBytes => text.Bytes.TotalBytes;
+
+    public long SkippedCount { get; private set; }
+
+    /// <summary>Line, column and cause of the first few skipped rows.</summary>
+    public IReadOnlyList<string> SkippedCauses => skippedCauses;
+
+    /// <summary>What the file's owner should know about how it was read. Complete after the last row.</summary>
+    public IReadOnlyList<string> Notes => text.Note is { } note ? [.. notes, note] : notes;
+
+    /// <summary>Opens a file, or standard input for <c>-</c>.</summary>
+    public static RowReader Open(string path, ColumnOptions options) =>
+        Open(ByteSource.Open(path), options, () => new TextSource(ByteSource.Open(path), options.Encoding));
+
+    /// <summary>Reads a stream once, as standard input is read, and disposes of it.</summary>
+    public static RowReader Open(Stream stream, string name, ColumnOptions options) =>
+        Open(new ByteSource(stream, name), options, null);
+
+    /// <summary>Moves to the next row. Blank and skipped rows are passed over, unless each row is a step.</summary>
+    public bool Read()
+    {
+        while (records.Read() is { } record)
+        {
+            Row.Record = record;
+            Row.Number++;
+            Row.State = record.IsBlank || (options.RowPerStep && parser.IsBlanked(record)) ? RowState.Blank : Parse(record);
+            if (Row.State == RowState.Event || options.RowPerStep)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public void Dispose() => records.Source.Dispose();
+
+    private static RowReader Open(ByteSource bytes, ColumnOptions options, Func<TextSource>? reopen)
+    {
+        try
+        {
+            return new RowReader(new TextSource(bytes, options.Encoding), options, bytes.CanReopen ? reopen : null);
+        }
+        catch
+        {
+            bytes.Dispose();
+            throw;
+        }
+    }
+
+    private RowState Parse(Record record)
+    {
+        while (parser.Parse(record, Row) is { } problem)
+        {
+            if (problem.Doubt is not null)
+            {
+                Settle(problem, record);
+                continue;
+            }
+
+            if (problem.IsFatal || !options.SkipBadRows)
+            {
+                throw new InputException(Describe(problem, record) + (problem.IsFatal ? "" : " --skip-bad-rows leaves such rows out."));
+            }
+
+            if (++SkippedCount <= MaxCausesKept)
+            {
+                skippedCauses.Add(Describe(problem, record));
+            }
+
+            return RowState.Skipped;
+        }
+
+        return RowState.Event;
+    }
+
+    private void Settle(Problem problem, Record record)
+    {
+        var doubt = problem.Doubt!;
+        var message = Describe(problem, record);
+        var searchedAll = records.Search(later =>
+        {
+            parser.Observe(later);
+            return doubt.IsSettled;
+        });
+        if (doubt.IsSettled)
+        {
+            return;
+        }
+
+        // Where commas separate cells and numbers must be whole, nothing is left to speak for a decimal comma.
+        if (searchedAll && problem == parser.Numbers.CommaDoubt && options.Scale == 1 && records.Source is DelimitedRecords { Separator: ',' })
+        {
+            parser.Numbers.Mark.Observe(DecimalMark.Point, record[parser.FailedField]);
+            notes.Add($"{Name}: commas in numbers were read as separating thousands. If they are decimal, pass --decimal-mark comma.");
+            return;
+        }
+
+        throw new InputException(message);
+    }
+
+    private string Describe(Problem problem, Record record) => InputException.Describe(
+        Name, record.Line, parser.FailedColumn, parser.FailedCell(record) is { Length: > 0 } cell ? $"{InputException.Quote(cell)} {problem.Cause}" : problem.Cause);
+}

@@ -1,0 +1,166 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Unicode;
+
+namespace ContinualDp.Client.Input;
+
+/// <summary>Decodes bytes strictly. Text with no mark is UTF-8, or Windows-1252 if its first byte beyond ASCII is not.</summary>
+internal sealed class TextDecoder
+{
+    private const int BlockSize = 1 << 16;
+
+    private readonly ByteSource source;
+    private readonly byte[] block = new byte[BlockSize];
+    private Decoder? decoder;
+    private int start;
+    private int end;
+    private bool atEnd;
+    private bool isSurelyUtf8;
+
+    public TextDecoder(ByteSource source, string? encodingName)
+    {
+        this.source = source;
+        var declared = encodingName is null ? null : FindEncoding(encodingName);
+        Refill();
+        var head = block.AsSpan(0, end);
+        (var marked, start) = ByteOrderMark(head);
+        RefuseOtherFormats(head);
+        var encoding = marked ?? declared ?? UnmarkedUtf16(head);
+        if (encoding is null && head.Contains((byte)0))
+        {
+            throw new InputException($"{source.Name} is not text: it holds zero bytes. Save it as CSV, or name its encoding with --encoding.");
+        }
+
+        isSurelyUtf8 = encoding is UTF8Encoding;
+        decoder = encoding is null or UTF8Encoding ? null : StrictDecoder(encoding);
+    }
+
+    public bool FellBackToWindows1252 { get; private set; }
+
+    /// <summary>Decodes into room for at least two characters, and returns 0 at the end.</summary>
+    /// <exception cref="DecoderFallbackException">The next bytes are not in the file's encoding.</exception>
+    public int Read(Span<char> chars)
+    {
+        while (true)
+        {
+            var written = decoder is null ? ReadUtf8(chars) : ReadOther(decoder, chars);
+            if (written > 0 || (atEnd && start == end))
+            {
+                return written;
+            }
+
+            Refill();
+        }
+    }
+
+    private static Encoding FindEncoding(string name)
+    {
+        try
+        {
+            name = name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name;
+            return CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw new InputException($"--encoding: {InputException.Quote(name)} is not known. Try utf-8, utf-16, windows-1252 or shift_jis.", error);
+        }
+    }
+
+    private static Decoder StrictDecoder(Encoding encoding)
+    {
+        var strict = (Encoding)encoding.Clone();
+        strict.DecoderFallback = DecoderFallback.ExceptionFallback;
+        return strict.GetDecoder();
+    }
+
+    private static (Encoding? Encoding, int Length) ByteOrderMark(ReadOnlySpan<byte> head) => head switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+        [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
+        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+        _ => (null, 0),
+    };
+
+    private static Encoding? UnmarkedUtf16(ReadOnlySpan<byte> head) => head switch
+    {
+        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
+
+    private void RefuseOtherFormats(ReadOnlySpan<byte> head)
+    {
+        var advice = head switch
+        {
+            [0x50, 0x4B, 3, 4, ..] => "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => "a workbook. Save the sheet as CSV",
+            [0x50, 0x41, 0x52, 0x31, 0x15, ..] => "a Parquet file. Export it as CSV",
+            [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] or [0x1F, 0x8B, ..] =>
+                "compressed in a way that is not read. Unpack it, or pipe it in and name the file -",
+            _ => null,
+        };
+        if (advice is not null)
+        {
+            throw new InputException($"{source.Name} is {advice}.");
+        }
+    }
+
+    private int ReadUtf8(Span<char> chars)
+    {
+        var status = Utf8.ToUtf16(block.AsSpan(start..end), chars, out var read, out var written, replaceInvalidSequences: false, atEnd);
+        start += read;
+        isSurelyUtf8 |= read != written;
+        if (status != OperationStatus.InvalidData || written > 0)
+        {
+            return written;
+        }
+
+        if (isSurelyUtf8)
+        {
+            throw new DecoderFallbackException();
+        }
+
+        FellBackToWindows1252 = true;
+        decoder = StrictDecoder(CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
+        return ReadOther(decoder, chars);
+    }
+
+    private int ReadOther(Decoder other, Span<char> chars)
+    {
+        var bytes = block.AsSpan(start..end);
+        if (FellBackToWindows1252 && IndexOfUtf8Letter(bytes) is >= 0 and var index)
+        {
+            // The text before it goes out first, so that the refusal names the right line.
+            bytes = index > 0 ? bytes[..index] : throw new DecoderFallbackException();
+        }
+
+        other.Convert(bytes, chars, atEnd, out var read, out var written, out _);
+        start += read;
+        return written;
+    }
+
+    /// <summary>Finds an accented Latin letter in UTF-8, the sign of two files joined.</summary>
+    private static int IndexOfUtf8Letter(ReadOnlySpan<byte> bytes)
+    {
+        for (var next = 0; bytes[next..].IndexOf((byte)0xC3) is >= 0 and var found;)
+        {
+            next += found + 1;
+            if (next < bytes.Length && bytes[next] is >= 0x80 and <= 0xBF)
+            {
+                return next - 1;
+            }
+        }
+
+        return -1;
+    }
+
+    private void Refill()
+    {
+        block.AsSpan(start..end).CopyTo(block);
+        (start, end) = (0, end - start);
+        end += source.Fill(block.AsSpan(end));
+        atEnd = end < block.Length;
+    }
+}

@@ -1,0 +1,173 @@
+using System.Globalization;
+using System.Numerics;
+
+namespace ContinualDp.Client.Input;
+
+/// <summary>Reads the numbers of one file exactly, under one decimal mark.</summary>
+internal sealed class NumberParser
+{
+    private const int MaxLongDigits = 19;
+    private const int MaxStackDigits = 128;
+
+    // Digits with no final zero lack the factor 2 or 5, and a 64-bit scale cannot supply more than this many.
+    private const int MaxDecimals = 63;
+
+    private static readonly Int128 Huge = Int128.One << 100;
+    private static readonly Problem NotANumber = new("is not a number.");
+    private static readonly Problem AgainstFlag = new("is not a number under the given --decimal-mark.");
+
+    private readonly long scale;
+    private readonly Problem fraction;
+    private readonly Problem pointDoubt;
+
+    public NumberParser(DecimalMark? declared, long scale)
+    {
+        const string flag = "--decimal-mark point or --decimal-mark comma";
+        this.scale = scale >= 1 ? scale : throw new InputException("--scale must be a whole number of at least 1, such as 100.");
+        Mark = new Convention<DecimalMark>(declared, "their decimal mark", flag);
+        pointDoubt = new Problem($"has a point that could mark decimals or thousands, and no other row tells. Pass {flag}.", Mark);
+        CommaDoubt = new Problem($"has a comma that could mark decimals or thousands, and no other row tells. Pass {flag}.", Mark);
+        fraction = new Problem(scale == 1
+            ? "is not a whole number. --scale 100 reads 12.50 as 1250."
+            : $"is not a whole number even when multiplied by {scale}. Pass a larger --scale.");
+    }
+
+    public Convention<DecimalMark> Mark { get; }
+
+    public Problem CommaDoubt { get; }
+
+    /// <summary>Reads a number times the scale. It is exact within 64 bits, and beyond them only stays beyond.</summary>
+    public Problem? Parse(ReadOnlySpan<char> cell, bool isJsonNumber, out Int128 value)
+    {
+        value = 0;
+        var negative = cell is ['-' or '\u2212', ..];
+        var body = negative || cell is ['+', ..] ? cell[1..] : cell;
+        if (body.Length < MaxLongDigits && long.TryParse(body, NumberStyles.None, CultureInfo.InvariantCulture, out var plain) && body[^1] != '\0')
+        {
+            value = Math.BigMul(negative ? -plain : plain, scale);
+            return null;
+        }
+
+        var exponent = 0;
+        var e = body.IndexOfAny('e', 'E');
+        if (e >= 0 && !TryParseExponent(body[(e + 1)..], out exponent))
+        {
+            return NotANumber;
+        }
+
+        body = e >= 0 ? body[..e] : body;
+        var mark = '.';
+        var problem = (isJsonNumber ? null : ChooseMark(cell, body, allowsGroups: e < 0, out mark)) ?? Evaluate(body, mark, exponent, out value);
+        value = negative ? -value : value;
+        return problem;
+    }
+
+    private static bool TryParseExponent(ReadOnlySpan<char> text, out int exponent)
+    {
+        const int beyondAnyRecord = 10_000_000;
+        var digits = text is ['-' or '+', ..] ? text[1..] : text;
+        exponent = 0;
+        foreach (var digit in digits)
+        {
+            exponent = Math.Min((10 * exponent) + (digit - '0'), beyondAnyRecord);
+        }
+
+        exponent = text is ['-', ..] ? -exponent : exponent;
+        return !digits.IsEmpty && IsDigits(digits);
+    }
+
+    private static bool IsDigits(ReadOnlySpan<char> text) => !text.ContainsAnyExceptInRange('0', '9');
+
+    private static bool IsWellFormed(ReadOnlySpan<char> body, char mark, bool allowsGroups)
+    {
+        var at = body.IndexOf(mark);
+        var whole = at < 0 ? body : body[..at];
+        var decimals = at < 0 ? [] : body[(at + 1)..];
+        return whole.Length + decimals.Length > 0 && IsDigits(decimals) && (IsDigits(whole) || (allowsGroups && IsGrouped(whole)));
+    }
+
+    /// <summary>Groups of three, or of two before the last as in India, with one separator throughout.</summary>
+    private static bool IsGrouped(ReadOnlySpan<char> whole)
+    {
+        var first = whole.IndexOfAnyExceptInRange('0', '9');
+        var separator = whole[first];
+        if (first is < 1 or > 3 || whole[0] == '0' || separator is not (',' or '.' or ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019' or '_'))
+        {
+            return false;
+        }
+
+        var rest = whole[(first + 1)..];
+        var size = separator == ',' && first < 3 && rest.IndexOf(',') == 2 ? 2 : 3;
+        for (; rest.Length > 3; rest = rest[(size + 1)..])
+        {
+            if (rest[size] != separator || !IsDigits(rest[..size]))
+            {
+                return false;
+            }
+        }
+
+        return rest.Length == 3 && IsDigits(rest);
+    }
+
+    private Problem? ChooseMark(ReadOnlySpan<char> cell, ReadOnlySpan<char> body, bool allowsGroups, out char mark)
+    {
+        var (fitsPoint, fitsComma) = (IsWellFormed(body, '.', allowsGroups), IsWellFormed(body, ',', allowsGroups));
+        var problem = (fitsPoint, fitsComma) switch
+        {
+            (false, false) => NotANumber,
+            (true, true) when Mark.IsSettled || !body.ContainsAny('.', ',') => null,
+            (true, true) => body.Contains(',') ? CommaDoubt : pointDoubt,
+            _ when Mark.IsDeclared => fitsPoint == (Mark.Value == DecimalMark.Point) ? null : AgainstFlag,
+            _ => Mark.Observe(fitsPoint ? DecimalMark.Point : DecimalMark.Comma, cell),
+        };
+        mark = Mark.Value == DecimalMark.Comma ? ',' : '.';
+        return problem;
+    }
+
+    private Problem? Evaluate(ReadOnlySpan<char> body, char mark, int exponent, out Int128 value)
+    {
+        var buffer = body.Length <= MaxStackDigits ? stackalloc char[body.Length] : new char[body.Length];
+        var count = 0;
+        foreach (var c in body)
+        {
+            if (char.IsAsciiDigit(c))
+            {
+                buffer[count++] = c;
+            }
+        }
+
+        ReadOnlySpan<char> digits = buffer[..count].TrimEnd('0');
+        exponent += count - digits.Length - (body.IndexOf(mark) is >= 0 and var at ? body.Length - at - 1 : 0);
+        digits = digits.TrimStart('0');
+        value = digits.IsEmpty ? 0 : Huge;
+        if (digits.IsEmpty || (exponent >= 0 && digits.Length + exponent > MaxLongDigits))
+        {
+            return null;
+        }
+
+        if (exponent < -MaxDecimals)
+        {
+            return fraction;
+        }
+
+        var isWhole = digits.Length <= MaxLongDigits && exponent >= -MaxLongDigits
+            ? TryScale<Int128>(digits, exponent, out value)
+            : TryScale<BigInteger>(digits, exponent, out value);
+        return isWhole ? null : fraction;
+    }
+
+    private bool TryScale<T>(ReadOnlySpan<char> digits, int exponent, out Int128 value)
+        where T : IBinaryInteger<T>
+    {
+        var power = T.One;
+        for (var i = 0; i < Math.Abs(exponent); i++)
+        {
+            power *= T.CreateChecked(10);
+        }
+
+        var scaled = T.Parse(digits, NumberStyles.None, CultureInfo.InvariantCulture) * T.CreateChecked(scale);
+        var (quotient, remainder) = exponent >= 0 ? (scaled * power, T.Zero) : T.DivRem(scaled, power);
+        value = Int128.CreateSaturating(quotient);
+        return T.IsZero(remainder);
+    }
+}

@@ -1,0 +1,68 @@
+namespace ContinualDp.Client.Input;
+
+/// <summary>Reads the times of one file, as UTC ticks.</summary>
+internal sealed class TimeParser(ColumnOptions options)
+{
+    private static readonly Problem NotATime = new(
+        "is not a time in a known form, such as 2024-01-31 09:05:00, 2024-01-31T09:05+01:00 or 31 Jan 2024. A zone's name belongs in --zone.");
+
+    private static readonly Problem OutOfRange = new("lies outside the years 1 to 9999.");
+
+    private readonly DateResolver dates = new(options.DateOrder, options.Century);
+    private readonly NumericTimes numbers = new(options.UnixUnit);
+    private readonly LocalTimes localTimes = new(options.Zone, options.Dst);
+
+    public Problem? Parse(ReadOnlySpan<char> cell, out long utc)
+    {
+        Problem? problem = null;
+        if (!TryReadPlainIso(cell, out utc))
+        {
+            problem = NumericTimes.IsNumeric(cell) ? ParseNumeric(cell, out utc) : ParseWritten(cell, out utc);
+        }
+        else if (cell[^1] != 'Z')
+        {
+            problem = localTimes.ToUtc(utc, isDateAlone: false, out utc);
+        }
+
+        return problem ?? (utc < 0 || utc > DateTime.MaxValue.Ticks ? OutOfRange : null);
+    }
+
+    /// <summary>A short cut for 2024-01-31T09:05:00, with or without Z: the form of most large files.</summary>
+    private static bool TryReadPlainIso(ReadOnlySpan<char> cell, out long ticks)
+    {
+        ticks = 0;
+        if (cell is not [_, _, _, _, '-', _, _, '-', _, _, 'T' or ' ', _, _, ':', _, _, ':', _, _, .. [] or ['Z']])
+        {
+            return false;
+        }
+
+        var (century, year) = (Pair(cell[0], cell[1]), Pair(cell[2], cell[3]));
+        var (hour, minute, second) = (Pair(cell[11], cell[12]), Pair(cell[14], cell[15]), Pair(cell[17], cell[18]));
+        var date = DateResolver.Ticks((100 * century) + year, Pair(cell[5], cell[6]), Pair(cell[8], cell[9]));
+        ticks = date + (((hour * 3600L) + (minute * 60) + second) * TimeSpan.TicksPerSecond);
+        return date >= 0 && hour < 24 && minute < 60 && second < 60;
+    }
+
+    /// <summary>Two digits, or else a number too large for any part of a time.</summary>
+    private static int Pair(char tens, char ones) => char.IsAsciiDigit(tens) && char.IsAsciiDigit(ones) ? (10 * (tens - '0')) + (ones - '0') : 10_000;
+
+    private Problem? ParseNumeric(ReadOnlySpan<char> cell, out long utc) =>
+        numbers.Parse(cell, out utc, out var isLocal) ?? (isLocal ? localTimes.ToUtc(utc, isDateAlone: cell.Length == 8, out utc) : null);
+
+    private Problem? ParseWritten(ReadOnlySpan<char> cell, out long utc)
+    {
+        utc = 0;
+        if (!WrittenTime.TryRead(cell, out var time))
+        {
+            return NotATime;
+        }
+
+        if (dates.Resolve(time, cell, out var date) is { } problem)
+        {
+            return problem;
+        }
+
+        utc = date + time.TimeOfDay.GetValueOrDefault() - time.Offset.GetValueOrDefault();
+        return time.Offset is null ? localTimes.ToUtc(utc, time.TimeOfDay is null, out utc) : null;
+    }
+}
