@@ -1,0 +1,77 @@
+using System.Buffers.Binary;
+using System.Text;
+
+namespace ContinualDp.Binary;
+
+/// <summary>Reads what <see cref="ByteWriter"/> wrote.</summary>
+internal sealed class ByteReader(byte[] bytes)
+{
+    private int _position;
+
+    public bool AtEnd => _position == bytes.Length;
+
+    public bool Flag() => Number() != 0;
+
+    public int Count() => checked((int)Number());
+
+    public long Number()
+    {
+        ulong zigzag = 0;
+        for (var shift = 0; ; shift += 7)
+        {
+            var next = bytes[_position++];
+            zigzag |= (ulong)(next & 0x7F) << shift;
+            if (next < 0x80)
+            {
+                return (long)(zigzag >> 1) ^ -(long)(zigzag & 1);
+            }
+        }
+    }
+
+    public long? Optional() => Flag() ? Number() : null;
+
+    public Int128 Wide() => Number() + ((Int128)Number() << 64);
+
+    public void Wide(Span<Int128> values)
+    {
+        foreach (ref var value in values)
+        {
+            value = Wide();
+        }
+    }
+
+    public void Numbers(Span<long> values)
+    {
+        foreach (ref var value in values)
+        {
+            value = Number();
+        }
+    }
+
+    public double Real() => BinaryPrimitives.ReadDoubleLittleEndian(Take(8));
+
+    public UInt128 Id() => BinaryPrimitives.ReadUInt128LittleEndian(Take(16));
+
+    public byte[] Blob() => Take(Count()).ToArray();
+
+    public string Text() => Encoding.UTF8.GetString(Take(Count()));
+
+    public List<T> List<T>(Func<T> read)
+    {
+        var count = Count();
+        var items = new List<T>(count);
+        while (items.Count < count)
+        {
+            items.Add(read());
+        }
+
+        return items;
+    }
+
+    private ReadOnlySpan<byte> Take(int size)
+    {
+        var taken = bytes.AsSpan(_position, size);
+        _position += size;
+        return taken;
+    }
+}

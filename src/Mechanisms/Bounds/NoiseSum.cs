@@ -1,0 +1,101 @@
+using System.Runtime.InteropServices;
+
+namespace ContinualDp.Bounds;
+
+/// <summary>Describes an error that is a weighted sum of independent draws, and bounds it. Sees only public parameters.</summary>
+/// <remarks>
+/// Chernoff: P(X &gt;= a) &lt;= exp(K(l) - l a) for every l &gt; 0, where K is the log of the moment generating function.
+/// A discrete Laplace draw of scale b has exp K = 1/(1 - sinh²(l/2)/sinh²(1/(2b))) &lt;= 1/(1 - b² l²), and a discrete
+/// Gaussian has K &lt;= sigma² l²/2. Any l is sound; the search only seeks the best.
+/// </remarks>
+internal sealed class NoiseSum
+{
+    private readonly List<(double Width, double Count)> _laplace = [];
+    private double _gaussianVariance;
+    private double _variance;
+    private double _offset;
+
+    public double StandardError => Math.Sqrt(_variance);
+
+    /// <summary>Rounds a bound up to a whole number that fits 64 bits.</summary>
+    public static long Whole(double bound) => bound < long.MaxValue ? (long)Math.Ceiling(bound) : long.MaxValue;
+
+    public static double LaplaceVariance(double scale) => 0.5 / Math.Pow(Math.Sinh(0.5 / scale), 2);
+
+    public NoiseSum AddLaplace(double scale, double count = 1, double weight = 1)
+    {
+        if (count > 0 && weight != 0)
+        {
+            _laplace.Add((Math.Abs(weight) * scale, count));
+            _variance += count * weight * weight * LaplaceVariance(scale);
+        }
+
+        return this;
+    }
+
+    public NoiseSum AddGaussian(double variance)
+    {
+        _gaussianVariance += variance;
+        _variance += variance;
+        return this;
+    }
+
+    /// <summary>Allows for an error of at most this size that is not noise.</summary>
+    public void AddOffset(double offset) => _offset += offset;
+
+    /// <summary>Allows for rounding to a whole number, which adds a variance of about 1/12 unless the noise is smaller still.</summary>
+    public void AddRounding()
+    {
+        _offset += 0.5;
+        _variance += Math.Min(1.0 / 12, _variance);
+    }
+
+    /// <summary>A size that the error exceeds, in either direction, with at most this chance.</summary>
+    public long Bound(double failure) => Whole(UpperTail(failure / 2));
+
+    /// <summary>A size that the error reaches upward with at most this chance.</summary>
+    public double UpperTail(double failure)
+    {
+        var level = -Math.Log(failure);
+        double widest = 0, spread = _gaussianVariance;
+        foreach (var (width, count) in CollectionsMarshal.AsSpan(_laplace))
+        {
+            widest = Math.Max(widest, width);
+            spread += 2 * count * width * width;
+        }
+
+        if (widest == 0)
+        {
+            return _offset + Math.Sqrt(2 * level * spread);
+        }
+
+        // The best l solves l K' - K = level. That function is convex and both starts lie above its root, so Newton's steps descend to it.
+        var lambda = Math.Min(Math.Sqrt(2 * level / spread), (1 - 0.25 / (level + 4)) / widest);
+        while (true)
+        {
+            var (k, slope, curve) = Cumulant(lambda);
+            var excess = lambda * slope - k - level;
+            if (excess < 0.01 * level)
+            {
+                return _offset + (level + k) / lambda;
+            }
+
+            lambda -= excess / (lambda * curve);
+        }
+    }
+
+    private (double K, double Slope, double Curve) Cumulant(double lambda)
+    {
+        var (k, slope, curve) = (_gaussianVariance * lambda * lambda / 2, _gaussianVariance * lambda, _gaussianVariance);
+        foreach (var (width, count) in CollectionsMarshal.AsSpan(_laplace))
+        {
+            var square = width * width * lambda * lambda;
+            var inverse = 1 / (1 - square);
+            k += count * Math.Log(inverse);
+            slope += count * 2 * square * inverse / lambda;
+            curve += count * 2 * width * width * (1 + square) * inverse * inverse;
+        }
+
+        return (k, slope, curve);
+    }
+}

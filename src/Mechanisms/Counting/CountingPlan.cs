@@ -1,0 +1,43 @@
+using ContinualDp.Accounting;
+using ContinualDp.Bounds;
+
+namespace ContinualDp.Counting;
+
+/// <summary>A private running sum for all time, as a chain of segments. With a horizon there is one.</summary>
+/// <remarks>
+/// A release is the sum of the last values of the finished segments and the value of the current one. Each event lies in
+/// one segment, and each segment is calibrated to the whole contribution. A unit with the part f of its events in a
+/// segment spends at most the part f of the budget there (epsilon, or rho in zCDP), so the chain costs one budget.
+/// </remarks>
+internal sealed record CountingPlan(Segment[] Segments)
+{
+    // Each is 64 times the last, so that few totals pile up and no segment is much deeper than its steps need.
+    private static readonly long[] OpenLengths = [1L << 9, 1L << 15, 1L << 21, 1L << 27, 1L << 32];
+
+    public static IEnumerable<Method> MethodsFor(Allowance allowance) =>
+        allowance.Delta > 0 ? [Method.Paper, Method.Tree, Method.Factorized] : [Method.Paper, Method.Tree];
+
+    public static CountingPlan Calibrate(Method method, long? horizon, Allowance allowance, Contribution contribution) => (method, horizon) switch
+    {
+        (Method.Paper, { } steps) => new([BinaryTreeSegment.ForHorizon(steps, allowance, contribution.L1)]),
+        (Method.Paper, null) => new([.. Enumerable.Range(0, 33).Select(height => BinaryTreeSegment.ForDoubling(height, allowance, contribution.L1))]),
+        _ => Chain(method, horizon is { } steps ? [steps] : OpenLengths, allowance, contribution),
+    };
+
+    public static CountingPlan Chain(Method method, IEnumerable<long> lengths, Allowance allowance, Contribution contribution) =>
+        new([.. lengths.Select(Segment (length) => method == Method.Tree
+            ? BalancedTreeSegment.Calibrate(length, allowance, contribution.L1)
+            : FactorizedSegment.Calibrate(length, allowance, contribution))]);
+
+    /// <summary>The error of each column at a step.</summary>
+    public NoiseSum Error(long step)
+    {
+        var error = new NoiseSum();
+        for (var index = 0; step > 0; step -= Segments[index++].Length)
+        {
+            Segments[index].DescribeError(Math.Min(step, Segments[index].Length), error);
+        }
+
+        return error;
+    }
+}

@@ -1,0 +1,80 @@
+using System.Numerics;
+using ContinualDp.Accounting;
+using ContinualDp.Bounds;
+
+namespace ContinualDp.Counting;
+
+/// <summary>The method <c>factorized</c>: the square-root factorization (arXiv:2202.11205) in constant memory and in integers.</summary>
+/// <remarks>
+/// <para>
+/// The strategy c is 1 at lag 0 and then a sum of geometric tails with ratios 1 - 2^-m for m = 1, 3, 5, ..., close to
+/// binom(2n, n)/4^n. On a grid of 2^GridBits points a count, step t gets the noise n(t) = z(t) - p(t), where z is a discrete
+/// Gaussian draw and p is the tails' integer response to all earlier n. So n is z passed through the strategy's inverse.
+/// A release is the rounded running sum of w(t) = 2^GridBits x(t) + n(t), where x is the step's data.
+/// </para>
+/// <para>
+/// Privacy. Given the earlier w, the earlier n are w - 2^GridBits x, so w(t) is a function of the data plus a fresh
+/// draw: an adaptive Gaussian mechanism. Between neighbours, a tail's update b - (b &gt;&gt; m) turns a gap d into at most
+/// (1 - 2^-m) d + 1, and weights are not negative. So in each column that differs, that function differs by at most the
+/// exact strategy's response to the absolute differences, plus <see cref="RoundingError"/>. Over all steps and columns
+/// the first part has L2 size at most 2^GridBits L2 |c|, and the second sqrt(columns · events · Length) RoundingError.
+/// Sigma is calibrated to their sum in zCDP, which adds up over steps even when inputs react to releases.
+/// </para>
+/// <para>The tails hold only noise, so their size does not depend on the data and they cannot be made to wrap.</para>
+/// </remarks>
+/// <param name="Length">The steps of the segment.</param>
+/// <param name="Weights">Each tail's weight, with <see cref="WeightBits"/> fraction bits.</param>
+/// <param name="GridBits">The fraction bits of the noise.</param>
+/// <param name="Sigma">The scale of a draw, in grid points.</param>
+internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBits, double Sigma) : Segment(Length)
+{
+    public const int WeightBits = 32;
+
+    // Keeps rounding below about a thousandth of the sensitivity.
+    private const int GridMarginBits = 13;
+
+    private readonly GeometricSum _errorWeights = Tails(Weights).SummedInverse();
+    private readonly double _roundingError = RoundingError(Weights.Length, Length);
+
+    public static int DecayBits(int tail) => 2 * tail + 1;
+
+    public static FactorizedSegment Calibrate(long length, Allowance allowance, Contribution contribution)
+    {
+        var weights = FitWeights((BitOperations.Log2((ulong)length) + 3) / 2);
+        var gridBits = (int)Math.Max(0, Math.Ceiling(GridMarginBits + Math.Log2(Math.Sqrt((double)length / contribution.Events) / contribution.Amount)));
+        var exact = Math.ScaleB(contribution.L2, gridBits) * Math.Sqrt(1 + Tails(weights).SumOfSquares(length - 1));
+        var rounding = Math.Sqrt((double)contribution.Columns * contribution.Events * length) * RoundingError(weights.Length, length);
+        return new(length, weights, gridBits, allowance.GaussianScale(exact + rounding));
+    }
+
+    public override SegmentNoise Start(ColumnNoise noise) => new FactorizedNoise(this, noise);
+
+    public override void DescribeError(long steps, NoiseSum error)
+    {
+        var gridPoint = Math.ScaleB(1, -GridBits);
+        var squaredWeights = _errorWeights.SumOfSquares(steps);
+        error.AddGaussian(Math.Pow(Sigma * gridPoint, 2) * squaredWeights);
+
+        // Rounding errors meet the same weights as the draws, and Cauchy-Schwarz bounds the weights' sum.
+        error.AddOffset(_roundingError * gridPoint * Math.Sqrt(steps * squaredWeights));
+        error.AddRounding();
+    }
+
+    /// <summary>How far, in grid points, the integer response can be from the exact one: under 1 a step in each tail, fading at its rate, and 1 for the last shift.</summary>
+    private static double RoundingError(int tails, long length) =>
+        1 + Math.ScaleB(Enumerable.Range(0, tails).Sum(tail => Math.Min(length, 1L << DecayBits(tail))), -WeightBits);
+
+    private static GeometricSum Tails(long[] weights) =>
+        new([.. weights.Select(weight => Math.ScaleB(weight, -WeightBits))], [.. weights.Select((_, tail) => Math.ScaleB(1, -DecayBits(tail)))]);
+
+    // binom(2n, n)/4^n is the integral of r^(n - 1/2) (1 - r)^(-1/2) / pi over r. The trapezoid rule in ln(1 - r) gives the
+    // weights; the last tail stands in for all slower ones, and the first makes lag 1 exact.
+    private static long[] FitWeights(int tails)
+    {
+        var weights = Enumerable.Range(0, tails).Select(tail => Math.ScaleB(1, -DecayBits(tail)))
+            .Select(gap => Math.Log(4) / Math.PI * Math.Sqrt(gap * (1 - gap))).ToArray();
+        weights[^1] *= 1.5;
+        weights[0] = 0.5 - weights.Skip(1).Sum();
+        return [.. weights.Select(weight => (long)Math.ScaleB(weight, WeightBits))];
+    }
+}

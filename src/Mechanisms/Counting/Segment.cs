@@ -1,0 +1,42 @@
+using System.Text.Json.Serialization;
+using ContinualDp.Binary;
+using ContinualDp.Bounds;
+using ContinualDp.Noise;
+
+namespace ContinualDp.Counting;
+
+/// <summary>The stored parameters of a private running sum over a stretch of steps.</summary>
+[JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
+[JsonDerivedType(typeof(BinaryTreeSegment), "binary")]
+[JsonDerivedType(typeof(BalancedTreeSegment), "balanced")]
+[JsonDerivedType(typeof(FactorizedSegment), "factorized")]
+internal abstract record Segment(long Length)
+{
+    public abstract SegmentNoise Start(ColumnNoise noise);
+
+    /// <summary>Adds the terms of the error after <paramref name="steps"/> steps of this segment.</summary>
+    public abstract void DescribeError(long steps, NoiseSum error);
+}
+
+/// <summary>The noise of one segment as it unfolds. It never sees data.</summary>
+internal abstract class SegmentNoise
+{
+    /// <summary>Adds to each total the change in its noise when the segment goes from <paramref name="done"/> steps to one more.</summary>
+    public abstract void Advance(long done, Span<Int128> totals);
+
+    public virtual void Save(ByteWriter writer)
+    {
+    }
+
+    public virtual void Load(ByteReader reader)
+    {
+    }
+}
+
+/// <summary>Draws for all columns of a segment that begins after <paramref name="StepsBefore"/> steps.</summary>
+internal readonly record struct ColumnNoise(NoiseSource Source, int Columns, long StepsBefore)
+{
+    /// <summary>The draws of the node on this level that begins after <paramref name="offset"/> steps of the segment.</summary>
+    public void Fill(NoiseLaw law, int level, long offset, Span<Int128> values) =>
+        Source.Fill(law, new NoiseAddress(NoisePurpose.Counting, 0, StepsBefore + offset + 1, level), values);
+}

@@ -1,0 +1,55 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using ContinualDp.Folding;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Events;
+
+/// <summary>One valid event with the spec's limits applied. The changes last until the encoder's next call.</summary>
+internal readonly ref struct EncodedEvent(UInt128 subject, ReadOnlySpan<Change> changes)
+{
+    /// <summary>A hash of the user or member. It is not yet keyed, and so not fit to store.</summary>
+    public UInt128 Subject { get; } = subject;
+
+    public ReadOnlySpan<Change> Changes { get; } = changes;
+}
+
+/// <summary>Checks and limits events one at a time, looking at that event alone. Not thread-safe.</summary>
+internal sealed class EventEncoder(StreamKind kind) : IDisposable
+{
+    private readonly List<Change> _changes = [];
+    private readonly SubjectKind _subjects = kind.Rule.Subjects;
+    private IncrementalHash? _hash;
+
+    public EncodedEvent Encode(scoped in RawEvent raw)
+    {
+        var subject = Subject(raw.Subject);
+        _changes.Clear();
+        kind.Encode(raw, _changes);
+        return new EncodedEvent(subject, CollectionsMarshal.AsSpan(_changes));
+    }
+
+    public void Dispose() => _hash?.Dispose();
+
+    private UInt128 Subject(ReadOnlySpan<char> name)
+    {
+        switch (_subjects, name.IsEmpty)
+        {
+            case (SubjectKind.None, true):
+                return 0;
+            case (SubjectKind.None, false):
+                throw ContinualDpException.Invalid("The event names a user, but this stream protects single events. To protect users, create a stream with a cap on events per user.", nameof(StreamSpec.MaxEventsPerUser));
+            case (SubjectKind.User, true):
+                throw ContinualDpException.Invalid("The event names no user, and this stream protects users.");
+            case (SubjectKind.Member, true):
+                throw ContinualDpException.Invalid("The event names no member.");
+        }
+
+        Span<byte> digest = stackalloc byte[SHA256.HashSizeInBytes];
+        _hash ??= IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        _hash.AppendData(MemoryMarshal.AsBytes(name));
+        _hash.GetHashAndReset(digest);
+        return BinaryPrimitives.ReadUInt128LittleEndian(digest);
+    }
+}

@@ -1,0 +1,36 @@
+namespace ContinualDp.Folding;
+
+/// <summary>Who an event belongs to. The numbers are part of the stored format.</summary>
+internal enum SubjectKind
+{
+    None = 0,
+
+    /// <summary>Only a user's first events count, up to the cap.</summary>
+    User = 1,
+
+    /// <summary>Only joins of absent members and leaves of present ones count, up to the cap if there is one.</summary>
+    Member = 2,
+}
+
+/// <summary>What is kept for each value of a universe. The numbers are part of the stored format.</summary>
+internal enum KeptValues
+{
+    None = 0,
+
+    /// <summary>Inserts less deletes.</summary>
+    Copies = 1,
+
+    /// <summary>Whether it is present. Inserts of present values and deletes of absent ones do not count.</summary>
+    Presence = 2,
+}
+
+/// <summary>How a step's events become its effective changes. This is all that a shard knows of a kind.</summary>
+/// <remarks>Each rule looks at one subject or one value alone, so events can be spread over shards by that key.</remarks>
+internal readonly record struct FoldRule(SubjectKind Subjects, long? Cap, KeptValues Values)
+{
+    /// <summary>Whether only sums matter, so that events may be added up before they are sent.</summary>
+    public bool IsAdditive => Subjects == SubjectKind.None && Values != KeptValues.Presence;
+
+    public static FoldRule For(StreamSpec spec, KeptValues values = KeptValues.None) =>
+        new(spec.MaxEventsPerUser is null ? SubjectKind.None : SubjectKind.User, spec.MaxEventsPerUser, values);
+}

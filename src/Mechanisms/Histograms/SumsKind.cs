@@ -1,0 +1,51 @@
+using ContinualDp.Accounting;
+using ContinualDp.Events;
+using ContinualDp.Folding;
+using ContinualDp.Planning;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Histograms;
+
+/// <summary>What counters and histograms share: each series is a running sum of clamped amounts.</summary>
+/// <remarks>
+/// Neighbours differ in one event, or in all of one user's, of which N count. An event moves at most c columns by at most
+/// A each, so the steps' sums differ by at most c A N in L1 and sqrt(c) A N in L2. Each method is calibrated to that.
+/// </remarks>
+internal abstract class SumsKind : StreamKind
+{
+    private readonly long? _maxAmount;
+
+    protected SumsKind(StreamSpec spec, long? maxAmount)
+        : base(spec)
+    {
+        Limits.Require(maxAmount, 1, Limits.Sensitivity, "The largest amount", nameof(CounterSpec.MaxAmount));
+        _maxAmount = maxAmount;
+    }
+
+    public override long Expected => Spec.Expect ?? long.CreateSaturating((Int128)PlannedSteps * (_maxAmount ?? 1));
+
+    protected Contribution Contribution { get; init; }
+
+    public override IEnumerable<Candidate> Candidates() => RunningSumsCalibration.Candidates(this, Contribution);
+
+    public override ExactStatistic CreateExact(SortedCounts values) => RunningSums.Exact(Series.Count);
+
+    protected long Amount(in RawEvent raw) => (raw.Number, _maxAmount) switch
+    {
+        (null, _) => 1,
+        ({ } amount, { } most) => Math.Clamp(amount, -most, most),
+        _ => throw ContinualDpException.Invalid("The event has an amount, but the stream declares no largest amount.", nameof(CounterSpec.MaxAmount)),
+    };
+}
+
+internal sealed class CounterKind : SumsKind
+{
+    public CounterKind(CounterSpec spec)
+        : base(spec, spec.MaxAmount) => Contribution = Contribution.WithinLimit(1, spec.MaxAmount ?? 1, EventsPerUnit);
+
+    public override string Name => "counter";
+
+    public override IReadOnlyList<string> Series { get; } = ["count"];
+
+    public override void Encode(in RawEvent raw, List<Change> changes) => changes.Add(new Change(0, Amount(raw)));
+}

@@ -1,0 +1,111 @@
+namespace ContinualDp.Noise;
+
+/// <summary>Exact discrete Laplace and Gaussian noise as a function of a secret key and an address. Not thread-safe.</summary>
+/// <remarks>
+/// <para>
+/// An address and an attempt number name an endless run of AES blocks. Their first words are the binary digits of a
+/// uniform real U and their second words those of V, so E = -ln U and F = -ln V are independent Exp(1) variates,
+/// and floor(b E) is geometric with ratio exp(-1/b).
+/// </para>
+/// <para>
+/// Laplace of scale b is floor(b E) - floor(b F). Gaussian of scale s is the rejection sampler of Canonne, Kamath and
+/// Steinke (arXiv:2004.00010, Algorithm 3) with a Laplace proposal of scale s: the magnitude is G = floor(s E), the
+/// last bit of the first block's second word is the sign and no digit of V, a negative zero is rejected, and G is kept
+/// if 2 F &gt; (G/s - 1)². The proposal's exp(-G/s) times the chance exp(-(G/s - 1)²/2) is proportional to exp(-G²/(2 s²)).
+/// </para>
+/// <para>
+/// These definitions are the noise format, and they involve no rounding. Code only brackets E and F between integers
+/// and decides when the bracket leaves one answer: <see cref="QuickSampler"/> nearly always can, and otherwise
+/// <see cref="PreciseSampler"/> reads further digits until it can. Either may be rewritten without changing a value.
+/// </para>
+/// </remarks>
+internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
+{
+    public const int FormatVersion = 1;
+
+    private const int AttemptShift = 48;
+    private const int DepthShift = 58;
+
+    // Both run out with a chance below 2^-500, and then fail rather than bias a draw.
+    private const int Attempts = 1 << 10;
+    private const int Depths = 1 << 6;
+
+    private readonly BlockCipher _cipher = new(key);
+
+    public override void Fill(NoiseLaw law, NoiseAddress first, Span<Int128> values)
+    {
+        var sampler = new QuickSampler(law);
+        var tag = first.Tag;
+        for (var start = 0; start < values.Length; start += BlockCipher.Capacity)
+        {
+            var part = values.Slice(start, Math.Min(BlockCipher.Capacity, values.Length - start));
+            var counter = new Block(first.Node + (ulong)start, tag);
+            if (law.Family == NoiseFamily.Laplace)
+            {
+                FillLaplace(sampler, law.Scale, counter, part);
+            }
+            else
+            {
+                FillGaussian(sampler, law.Scale, counter, part);
+            }
+        }
+    }
+
+    public void Dispose() => _cipher.Dispose();
+
+    private void FillLaplace(in QuickSampler sampler, double scale, Block first, Span<Int128> values)
+    {
+        var counters = BlockCipher.Input[..values.Length];
+        for (var i = 0; i < counters.Length; i++)
+        {
+            counters[i] = new Block(first.First + (ulong)i, first.Second);
+        }
+
+        var blocks = _cipher.Encrypt(values.Length);
+        for (var i = 0; i < blocks.Length; i++)
+        {
+            values[i] = sampler.TryLaplace(blocks[i], out var value) ? value : PreciseSampler.Laplace(scale, Digits(counters[i]));
+        }
+    }
+
+    // Rejected draws are retried together, so that each round is one call of the cipher.
+    private void FillGaussian(in QuickSampler sampler, double sigma, Block first, Span<Int128> values)
+    {
+        var counters = BlockCipher.Input;
+        var open = values.Length;
+        for (var i = 0; i < open; i++)
+        {
+            counters[i] = new Block(first.First + (ulong)i, first.Second);
+        }
+
+        for (var attempt = 0; open > 0; attempt++)
+        {
+            ArgumentOutOfRangeException.ThrowIfEqual(attempt, Attempts);
+            var blocks = _cipher.Encrypt(open);
+            open = 0;
+            for (var i = 0; i < blocks.Length; i++)
+            {
+                var counter = counters[i];
+                ref var slot = ref values[(int)(counter.First - first.First)];
+                if (sampler.TryGaussian(blocks[i], out var value, out var rejected))
+                {
+                    slot = value;
+                }
+                else
+                {
+                    var precise = PreciseSampler.Gaussian(sigma, Digits(counter));
+                    (slot, rejected) = (precise ?? 0, precise is null ? 1 : 0);
+                }
+
+                counters[open] = new Block(counter.First, counter.Second + (1UL << AttemptShift));
+                open += rejected;
+            }
+        }
+    }
+
+    private Func<int, Block> Digits(Block counter) => depth =>
+    {
+        ArgumentOutOfRangeException.ThrowIfEqual(depth, Depths);
+        return _cipher.Encrypt(counter with { Second = counter.Second | (ulong)depth << DepthShift });
+    };
+}

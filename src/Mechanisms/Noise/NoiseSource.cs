@@ -1,0 +1,15 @@
+namespace ContinualDp.Noise;
+
+/// <summary>The only way in which a mechanism gets noise. Tests script or record it.</summary>
+internal abstract class NoiseSource
+{
+    /// <summary>Fills <paramref name="values"/> with the draws at <paramref name="first"/> and the nodes that follow it.</summary>
+    public abstract void Fill(NoiseLaw law, NoiseAddress first, Span<Int128> values);
+
+    public Int128 Draw(NoiseLaw law, NoiseAddress address)
+    {
+        Int128 value = 0;
+        Fill(law, address, new Span<Int128>(ref value));
+        return value;
+    }
+}

@@ -1,0 +1,82 @@
+using System.Globalization;
+using ContinualDp.Bounds;
+using ContinualDp.Specs;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Planning;
+
+/// <summary>Picks a method from the spec alone, and explains the pick.</summary>
+internal static class Planner
+{
+    private const int SampledSteps = 256;
+
+    public static Choice Choose(StreamKind kind)
+    {
+        var chosen = Pick(kind, [.. kind.Candidates()]);
+        return new Choice(chosen.Method, chosen.Calibration);
+    }
+
+    public static StreamPlan Plan(StreamKind kind)
+    {
+        List<Candidate> candidates = [.. kind.Candidates()];
+        var chosen = Pick(kind, candidates);
+        return new StreamPlan(chosen.Method, [.. candidates.Select(candidate => Forecast(kind, candidate))], Protection(kind), Promise(kind), [.. Warnings(kind, chosen.Prediction)]);
+    }
+
+    public static string Protection(StreamKind kind) => $"All releases together hide {kind.Protected}, at {kind.Spec.Privacy}.";
+
+    public static string Promise(StreamKind kind) =>
+        string.Create(CultureInfo.InvariantCulture, $"With a chance of {kind.Spec.Confidence * 100:0.#######}%, at all steps at once, {kind.BoundMeaning}.");
+
+    /// <summary>Predicts an error that is a sum of noise, from a sample of the planned steps.</summary>
+    public static Prediction OverSteps(long steps, Func<long, NoiseSum> error, Func<long, double> failure)
+    {
+        var errors = Sample(steps).Select(step => (Step: step, Sum: error(step))).ToList();
+        return new Prediction(errors.Max(at => at.Sum.Bound(failure(at.Step))), Math.Sqrt(errors.Average(at => Math.Pow(at.Sum.StandardError, 2))));
+    }
+
+    // One step from each stretch, at golden-ratio offsets, so that the sample cannot fall in step with a tree's digits.
+    public static IEnumerable<long> Sample(long steps) => steps <= 2 * SampledSteps
+        ? Enumerable.Range(1, (int)steps).Select(step => (long)step)
+        : Enumerable.Range(0, SampledSteps).Select(i => 1 + (long)((i + i * 0.6180339887498949 % 1) / SampledSteps * steps)).Append(steps);
+
+    private static Candidate Pick(StreamKind kind, List<Candidate> candidates)
+    {
+        var method = kind.Spec.Method;
+        if (method == Method.Auto)
+        {
+            return candidates.Where(candidate => candidate.Obstacle is null).MinBy(candidate => (candidate.Prediction.Bound, candidate.Prediction.StandardError))!;
+        }
+
+        var named = candidates.Find(candidate => candidate.Method == method) ?? throw ContinualDpException.Invalid(
+            $"A {kind.Name} stream has no method '{method.Name()}'. Its methods are auto, {string.Join(", ", candidates.Select(candidate => candidate.Method.Name()))}.", nameof(Method));
+        return named.Obstacle is null ? named : throw ContinualDpException.Invalid($"The method '{method.Name()}' {named.Obstacle}.", nameof(Method));
+    }
+
+    private static MethodForecast Forecast(StreamKind kind, Candidate candidate)
+    {
+        if (candidate.Obstacle is not null)
+        {
+            return new MethodForecast(candidate.Method, null, null, candidate.Obstacle);
+        }
+
+        var (bound, standardError, assumption) = candidate.Prediction;
+        var note = string.Join("; ", new[] { kind.Horizon is null ? $"over the first {Limits.Text(kind.PlannedSteps)} steps" : null, assumption }.OfType<string>());
+        return new MethodForecast(candidate.Method, bound, standardError, note.Length == 0 ? null : note);
+    }
+
+    private static IEnumerable<string> Warnings(StreamKind kind, Prediction prediction)
+    {
+        if (kind.Spec.Privacy.Epsilon > 10)
+        {
+            yield return "An epsilon above 10 protects very little.";
+        }
+
+        if (prediction.Bound >= kind.Expected)
+        {
+            var source = kind.Spec.Expect is null ? "assumed where the spec makes no guess" : "that the spec expects";
+            yield return $"The error may reach {Limits.Text(prediction.Bound)}, which is no less than the {Limits.Text(kind.Expected)} {source}. "
+                + "Answers of that size would be mostly noise. Fewer steps, tighter limits on what one event or user adds, or a larger epsilon give less.";
+        }
+    }
+}

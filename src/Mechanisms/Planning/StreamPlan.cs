@@ -1,0 +1,42 @@
+namespace ContinualDp;
+
+/// <summary>What to expect of a spec, worked out from the spec alone.</summary>
+public sealed class StreamPlan
+{
+    internal StreamPlan(Method method, IReadOnlyList<MethodForecast> methods, string protection, string promise, IReadOnlyList<string> warnings) =>
+        (Method, Methods, Protection, Promise, Warnings) = (method, methods, protection, promise, warnings);
+
+    /// <summary>The method that a stream would use: the spec's own, or else the one with the smallest bound.</summary>
+    public Method Method { get; }
+
+    /// <summary>Every method of the kind.</summary>
+    public IReadOnlyList<MethodForecast> Methods { get; }
+
+    /// <summary>What is protected, in plain words.</summary>
+    public string Protection { get; }
+
+    /// <summary>What the bounds promise, in plain words.</summary>
+    public string Promise { get; }
+
+    /// <summary>Reasons why the spec may protect little, or give no useful answers.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+}
+
+/// <summary>One method's predicted error.</summary>
+public sealed class MethodForecast
+{
+    internal MethodForecast(Method method, long? bound, double? standardError, string? note) =>
+        (Method, Bound, StandardError, Note) = (method, bound, standardError, note);
+
+    /// <summary>The method.</summary>
+    public Method Method { get; }
+
+    /// <summary>About the largest bound of any step; null where the method does not fit the spec.</summary>
+    public long? Bound { get; }
+
+    /// <summary>The root mean squared error over the steps, where the error is a weighted sum of noise.</summary>
+    public double? StandardError { get; }
+
+    /// <summary>What the prediction assumes, or what the method needs and the spec lacks.</summary>
+    public string? Note { get; }
+}

@@ -1,0 +1,94 @@
+using ContinualDp.Binary;
+
+namespace ContinualDp.Releases;
+
+/// <summary>One private value without its name.</summary>
+internal readonly record struct Answer(long? Value, long? Bound, double? StandardError = null, string? Label = null);
+
+/// <summary>The values of one step or query, in the order of its series.</summary>
+internal abstract class Answers
+{
+    private const int UniformForm = 0;
+    private const int MixedForm = 1;
+    private const int ExhaustedForm = 2;
+
+    public abstract int Count { get; }
+
+    public abstract Answer this[int index] { get; }
+
+    public static Answers Of(params Answer[] answers) => new Mixed(answers, false);
+
+    /// <summary>Values that share one error bar.</summary>
+    public static Answers Of(long[] values, long? bound, double? standardError = null) => new Uniform(values, new Answer(null, bound, standardError));
+
+    /// <summary>The last value of a mechanism that has stopped for good. That it stopped is itself a private output.</summary>
+    public static Answers Exhausted(long lastValue) => new Mixed([new Answer(lastValue, null)], true);
+
+    public static bool AreExhausted(byte[] stored) => new ByteReader(stored).Number() == ExhaustedForm;
+
+    public static Answers Read(ByteReader reader)
+    {
+        var form = reader.Number();
+        if (form != UniformForm)
+        {
+            return new Mixed([.. reader.List(() => ReadOne(reader))], form == ExhaustedForm);
+        }
+
+        var values = new long[reader.Count()];
+        reader.Numbers(values);
+        return new Uniform(values, ReadOne(reader));
+    }
+
+    public abstract void Write(ByteWriter writer);
+
+    private static Answer ReadOne(ByteReader reader) => new(
+        reader.Optional(),
+        reader.Optional(),
+        reader.Flag() ? reader.Real() : null,
+        reader.Flag() ? reader.Text() : null);
+
+    private static void WriteOne(ByteWriter writer, Answer answer)
+    {
+        writer.Optional(answer.Value);
+        writer.Optional(answer.Bound);
+        writer.Flag(answer.StandardError is not null);
+        if (answer.StandardError is { } standardError)
+        {
+            writer.Real(standardError);
+        }
+
+        writer.Flag(answer.Label is not null);
+        if (answer.Label is not null)
+        {
+            writer.Text(answer.Label);
+        }
+    }
+
+    private sealed class Uniform(long[] values, Answer shared) : Answers
+    {
+        public override int Count => values.Length;
+
+        public override Answer this[int index] => shared with { Value = values[index] };
+
+        public override void Write(ByteWriter writer)
+        {
+            writer.Number(UniformForm);
+            writer.Number(values.Length);
+            writer.Numbers(values);
+            WriteOne(writer, shared);
+        }
+    }
+
+    private sealed class Mixed(Answer[] answers, bool isExhausted) : Answers
+    {
+        public override int Count => answers.Length;
+
+        public override Answer this[int index] => answers[index];
+
+        public override void Write(ByteWriter writer)
+        {
+            writer.Number(isExhausted ? ExhaustedForm : MixedForm);
+            writer.List(answers, answer => WriteOne(writer, answer));
+        }
+    }
+}

@@ -1,0 +1,40 @@
+using System.Collections;
+using ContinualDp.Releases;
+
+namespace ContinualDp;
+
+/// <summary>What one step publishes, or the answers to a query on that step. Safe to show to anyone.</summary>
+public sealed class Release
+{
+    internal Release(long step, DateTimeOffset? time, IReadOnlyList<string> series, Answers answers) =>
+        (Step, Time, Answers, Values) = (step, time, answers, new NamedValues(series, answers));
+
+    /// <summary>The step, from 1.</summary>
+    public long Step { get; }
+
+    /// <summary>The end of the step in UTC, where the schedule has times.</summary>
+    public DateTimeOffset? Time { get; }
+
+    /// <summary>A value for each series.</summary>
+    public IReadOnlyList<ReleasedValue> Values { get; }
+
+    internal Answers Answers { get; }
+
+    /// <summary>The value of a series, whose case does not matter.</summary>
+    /// <exception cref="KeyNotFoundException">There is no such series.</exception>
+    public ReleasedValue this[string series] =>
+        Values.FirstOrDefault(value => value.Series.Equals(series, StringComparison.OrdinalIgnoreCase)) is { Series: not null } found
+            ? found
+            : throw new KeyNotFoundException($"The release has no series '{series}'.");
+
+    private sealed class NamedValues(IReadOnlyList<string> series, Answers answers) : IReadOnlyList<ReleasedValue>
+    {
+        public int Count => answers.Count;
+
+        public ReleasedValue this[int index] => new(series[index], answers[index]);
+
+        public IEnumerator<ReleasedValue> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+
+        IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+    }
+}

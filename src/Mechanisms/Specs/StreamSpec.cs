@@ -1,0 +1,57 @@
+using System.Text.Json.Serialization;
+using ContinualDp.Events;
+using ContinualDp.Streams;
+
+namespace ContinualDp;
+
+/// <summary>All that is declared when a stream is created. It is public, never changes, and must not be taken from the data.</summary>
+[JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
+[JsonDerivedType(typeof(CounterSpec), "counter")]
+[JsonDerivedType(typeof(HistogramSpec), "histogram")]
+public abstract record StreamSpec
+{
+    private protected StreamSpec()
+    {
+    }
+
+    /// <summary>The budget for all that the stream ever publishes.</summary>
+    public required PrivacyBudget Privacy { get; init; }
+
+    /// <summary>The steps. By default the owner closes them, and there is no last one.</summary>
+    public Schedule Schedule { get; init; } = Schedule.Manual();
+
+    /// <summary>The chance that all values of all steps are within their bounds at once; from 0.5 to 0.999999999.</summary>
+    public double Confidence { get; init; } = 0.95;
+
+    /// <summary>The algorithm.</summary>
+    public Method Method { get; init; }
+
+    /// <summary>Protects users instead of single events. Each user counts for at most their first so many events, and every event must name its user.</summary>
+    public long? MaxEventsPerUser { get; init; }
+
+    /// <summary>A public guess of the largest answer, or of the number of updates of a set. It guides tuning and never affects privacy.</summary>
+    public long? Expect { get; init; }
+
+    /// <summary>How many grains share the writes, from 1 to 256. Accuracy does not depend on it.</summary>
+    public int Shards { get; init; } = 1;
+
+    /// <summary>The name of a shared budget that pays for the stream.</summary>
+    public string? Budget { get; init; }
+
+    /// <summary>Predicts each method's error and says which one a stream would use. Reads no data.</summary>
+    /// <exception cref="ContinualDpException">The spec is not valid.</exception>
+    public StreamPlan Plan() => Planning.Planner.Plan(CreateKind());
+
+    /// <summary>Validates the spec and gives its behaviour.</summary>
+    internal abstract StreamKind CreateKind();
+}
+
+/// <summary>A spec whose stream takes events of the type <typeparamref name="TEvent"/>.</summary>
+public abstract record StreamSpec<TEvent> : StreamSpec
+{
+    private protected StreamSpec()
+    {
+    }
+
+    internal abstract RawEvent Read(TEvent item);
+}

@@ -1,0 +1,12 @@
+using System.Text.Json.Serialization;
+using ContinualDp.Histograms;
+
+namespace ContinualDp.Streams;
+
+/// <summary>A method's parameters. They are stored at creation, so later tuning never changes the noise of an existing stream.</summary>
+[JsonPolymorphic(TypeDiscriminatorPropertyName = "type")]
+[JsonDerivedType(typeof(RunningSumsCalibration), "sums")]
+internal abstract record Calibration
+{
+    public abstract Mechanism Start(StreamKind kind, MechanismHost host);
+}

@@ -1,0 +1,90 @@
+using ContinualDp.Events;
+using ContinualDp.Noise;
+using ContinualDp.Planning;
+using ContinualDp.Streams;
+
+namespace ContinualDp;
+
+/// <summary>Creates streams that live in this process's memory, with no Orleans and no storage.</summary>
+public static class LocalStream
+{
+    /// <summary>Starts a stream with a fresh secret key. Each stream over the same data spends its budget again.</summary>
+    /// <exception cref="ContinualDpException">The spec is not valid, or needs a wall clock or a shared budget.</exception>
+    public static LocalStream<TEvent> Create<TEvent>(StreamSpec<TEvent> spec)
+    {
+        ArgumentNullException.ThrowIfNull(spec);
+        return new LocalStream<TEvent>(spec, new KeyedNoise(BlockCipher.NewKey()));
+    }
+}
+
+/// <summary>A stream in this process's memory, whose steps the caller closes. Not thread-safe.</summary>
+/// <remarks>Close steps on a schedule that does not depend on the events: a step for each event would publish their exact number.</remarks>
+public sealed class LocalStream<TEvent> : IDisposable
+{
+    private readonly StreamSpec<TEvent> _spec;
+    private readonly StreamKind _kind;
+    private readonly LocalHost _host;
+    private readonly StepCollector _collector;
+
+    internal LocalStream(StreamSpec<TEvent> spec, NoiseSource noise, Choice? choice = null)
+    {
+        (_spec, _kind, _host) = (spec, spec.CreateKind(), new LocalHost(noise));
+        if (spec.Schedule.Clock == StepClock.Wall || spec.Budget is not null)
+        {
+            throw ContinualDpException.Invalid("A local stream has no wall clock and no shared budget; those need a stream on Orleans.");
+        }
+
+        choice ??= Planner.Choose(_kind);
+        Method = choice.Method;
+        Mechanism = choice.Calibration.Start(_kind, _host);
+        _collector = new StepCollector(_kind, _host.Values);
+    }
+
+    /// <summary>The method in use; never <see cref="Method.Auto"/>.</summary>
+    public Method Method { get; }
+
+    /// <summary>The last release; null before the first.</summary>
+    public Release? Latest { get; private set; }
+
+    internal Mechanism Mechanism { get; }
+
+    /// <summary>Adds an event to the open step.</summary>
+    /// <exception cref="ContinualDpException">The event is not valid, or the stream has reached its horizon.</exception>
+    public void Add(TEvent item) => Add(_spec.Read(item));
+
+    /// <summary>Closes the open step, empty or not, and publishes it.</summary>
+    /// <exception cref="ContinualDpException">The stream has reached its horizon.</exception>
+    public Release Advance()
+    {
+        var step = OpenStep();
+        var answers = LocalHost.Result(Mechanism.CloseAsync(new StepRun(step, [_collector.CloseStep()])));
+        return Latest = _kind.Release(step, answers[0], _spec.Schedule);
+    }
+
+    /// <summary>Answers asks on the last published step; null before the first.</summary>
+    /// <exception cref="ContinualDpException">The stream cannot answer an ask.</exception>
+    public Release? Query(params IReadOnlyList<Ask> asks)
+    {
+        var series = _kind.SeriesOf(asks);
+        return Latest is { } latest
+            ? _kind.Release(latest.Step, LocalHost.Result(Mechanism.AskAsync(asks, latest.Step, latest.Answers)), _spec.Schedule, series)
+            : null;
+    }
+
+    /// <summary>Releases the key.</summary>
+    public void Dispose()
+    {
+        _collector.Dispose();
+        (_host.Noise as IDisposable)?.Dispose();
+    }
+
+    internal void Add(in RawEvent raw)
+    {
+        OpenStep();
+        _collector.Add(raw);
+    }
+
+    private long OpenStep() => (Latest?.Step ?? 0) + 1 is var step && step <= _spec.Schedule.LastStep
+        ? step
+        : throw new ContinualDpException(ErrorReason.Finished, "The stream has published its last step.");
+}

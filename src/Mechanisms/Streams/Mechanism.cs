@@ -1,0 +1,54 @@
+using ContinualDp.Binary;
+using ContinualDp.Events;
+using ContinualDp.Releases;
+
+namespace ContinualDp.Streams;
+
+/// <summary>Consecutive steps from <paramref name="First"/>, each with its effective changes sorted by key.</summary>
+internal readonly record struct StepRun(long First, Change[][] Steps)
+{
+    public long Last => First + Steps.Length - 1;
+}
+
+/// <summary>Turns exact steps into private values. The same key and steps always give the same values.</summary>
+internal abstract class Mechanism
+{
+    /// <summary>Closes the next steps. After a failure the mechanism is thrown away.</summary>
+    public abstract ValueTask<Answers[]> CloseAsync(StepRun run);
+
+    /// <summary>Answers valid asks as of a published step. It may be called while later steps are closing, and must not see them.</summary>
+    public virtual ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step, Answers released) =>
+        throw new InvalidOperationException("The kind accepted an ask that its mechanism cannot answer.");
+
+    /// <summary>Writes the state whose size does not grow with the past. It is secret.</summary>
+    public abstract void Save(ByteWriter writer);
+
+    public abstract void Load(ByteReader reader);
+
+    /// <summary>Takes what was added since the last call to the state that does grow, to be stored by appending.</summary>
+    public virtual byte[]? TakeJournalEntry() => null;
+
+    public virtual void ReplayJournalEntry(byte[] entry)
+    {
+    }
+}
+
+/// <summary>A mechanism that keeps all its state itself, and so closes one step after another without waiting.</summary>
+internal abstract class StepwiseMechanism : Mechanism
+{
+    public abstract Answers Close(long step, ReadOnlySpan<Change> changes);
+
+    public sealed override ValueTask<Answers[]> CloseAsync(StepRun run)
+    {
+        var answers = new Answers[run.Steps.Length];
+        for (var i = 0; i < answers.Length; i++)
+        {
+            answers[i] = Close(run.First + i, run.Steps[i]);
+        }
+
+        return new(answers);
+    }
+}
+
+/// <summary>Takes each step's changes and gives the true value of each series. Not private.</summary>
+internal delegate long?[] ExactStatistic(ReadOnlySpan<Change> changes);

@@ -1,0 +1,38 @@
+using System.Runtime.InteropServices;
+using ContinualDp.Events;
+using ContinualDp.Folding;
+
+namespace ContinualDp.Streams;
+
+/// <summary>Does in one process what a writer and a shard do: takes raw events, and gives each step's effective changes.</summary>
+internal sealed class StepCollector(StreamKind kind, ITable values) : IDisposable
+{
+    private const int FewestToSum = 4096;
+
+    private readonly FoldRule _rule = kind.Rule;
+    private readonly EventEncoder _encoder = new(kind);
+    private readonly StepFolder _folder = new(kind.Rule, new HashTable(), values);
+    private StepEvents _open = new();
+    private int _sumAt = FewestToSum;
+
+    public void Add(in RawEvent raw)
+    {
+        _open.Add(_encoder.Encode(raw), _rule.Subjects != SubjectKind.None);
+        if (_rule.IsAdditive && _open.Changes.Count >= _sumAt)
+        {
+            var sums = Change.Compact(CollectionsMarshal.AsSpan(_open.Changes));
+            _open.Changes.Clear();
+            _open.Changes.AddRange(sums);
+            _sumAt = Math.Max(FewestToSum, 4 * sums.Length);
+        }
+    }
+
+    public Change[] CloseStep()
+    {
+        var changes = _folder.Fold([_open]);
+        _open = new StepEvents();
+        return changes;
+    }
+
+    public void Dispose() => _encoder.Dispose();
+}
