@@ -1,0 +1,36 @@
+using System.Globalization;
+
+namespace ContinualDp.Contracts;
+
+/// <summary>The side of a shard that writers see.</summary>
+[Alias("cdp.inbox")]
+internal interface IShardInbox : IGrainWithStringKey
+{
+    /// <summary>Stores a batch once. True when it is stored, now or before; false when its marks do not match.</summary>
+    /// <remarks>The short time-out lets a writer move on soon after a silo dies with the call in hand.</remarks>
+    [Alias("write"), ResponseTimeout("00:00:04")]
+    Task<bool> WriteAsync(Batch batch);
+
+    /// <summary>The tokens that a producer's batches have left, by <see cref="Mark.Step"/>.</summary>
+    [Alias("tokens")]
+    Task<Dictionary<long, long>> GetTokensAsync(Guid producer);
+
+    static string Key(Guid stream, int shard) => string.Create(CultureInfo.InvariantCulture, $"{stream:N}-{shard}");
+}
+
+/// <summary>Events, and the marks that make them count exactly once.</summary>
+[GenerateSerializer, Immutable, Alias("cdp.batch")]
+internal sealed record Batch(Mark[] Marks, BatchPart[] Parts);
+
+/// <summary>Moves a producer's token from Expected to Next, in the same write as the batch's events. A new producer's token is 0.</summary>
+/// <param name="Producer">A writer, or a source of rows.</param>
+/// <param name="Step">0 for a token that is kept for good. Otherwise the token lasts while that step is open, and the batch fails once it is not.</param>
+/// <param name="Expected">The token that the producer's last batch left.</param>
+/// <param name="Next">A writer's sequence number, or a digest of a source's rows so far.</param>
+[GenerateSerializer, Immutable, Alias("cdp.mark")]
+internal sealed record Mark(Guid Producer, long Step, long Expected, long Next);
+
+/// <param name="Step">The step that the events are stamped for; 0 for the oldest open one.</param>
+/// <param name="Events">The stored form of <see cref="Events.StepEvents"/>.</param>
+[GenerateSerializer, Immutable, Alias("cdp.part")]
+internal sealed record BatchPart(long Step, byte[] Events);

@@ -1,0 +1,53 @@
+namespace ContinualDp.Contracts;
+
+/// <summary>A stream, by name. Every call is safe to repeat, and returns only public or private values, never exact data.</summary>
+/// <remarks>Calls carry the stream's id, so that a handle never reaches a later stream of the same name.</remarks>
+[Alias("cdp.stream")]
+internal interface IStreamGrain : IGrainWithStringKey
+{
+    [Alias("create")]
+    Task<StreamIdentity> CreateAsync(string specJson);
+
+    [Alias("open")]
+    Task<StreamIdentity> OpenAsync();
+
+    /// <summary>The stored progress, read afresh, without closing any step.</summary>
+    [Alias("inspect")]
+    Task<StreamProgress> InspectAsync(Guid id);
+
+    [Alias("latest")]
+    Task<StreamProgress> GetLatestAsync(Guid id);
+
+    /// <summary>Asks for all steps through <paramref name="step"/> to be closed. May return before they are.</summary>
+    [Alias("advance")]
+    Task<StreamProgress> AdvanceToAsync(Guid id, long step);
+
+    /// <summary>A page of releases. Waits a moment for the first of them, and is empty if that does not come.</summary>
+    [Alias("read")]
+    Task<HistoryPage> ReadAsync(Guid id, long fromStep);
+
+    /// <summary>The progress, with the answers to the asks in place of the last release.</summary>
+    [Alias("query")]
+    Task<StreamProgress> QueryAsync(Guid id, string[] asks);
+
+    [Alias("close")]
+    Task CloseAsync(Guid id);
+
+    [Alias("delete")]
+    Task DeleteAsync(Guid id);
+}
+
+[GenerateSerializer, Immutable, Alias("cdp.identity")]
+internal sealed record StreamIdentity(Guid Id, string SpecJson, Method Method, DateTimeOffset? Start);
+
+/// <param name="Published">The last published step.</param>
+/// <param name="Due">The last step that the clock or the owner has called for.</param>
+/// <param name="Status">What the stream still does.</param>
+/// <param name="Answers">The values of the last published step.</param>
+[GenerateSerializer, Immutable, Alias("cdp.progress")]
+internal sealed record StreamProgress(long Published, long Due, StreamStatus Status, byte[]? Answers);
+
+/// <param name="Releases">Consecutive steps from the one asked for.</param>
+/// <param name="IsEnd">Whether no later step will ever be published.</param>
+[GenerateSerializer, Immutable, Alias("cdp.history")]
+internal sealed record HistoryPage(byte[][] Releases, bool IsEnd);

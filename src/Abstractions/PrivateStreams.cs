@@ -1,0 +1,93 @@
+using ContinualDp.Binary;
+using ContinualDp.Contracts;
+using ContinualDp.Specs;
+using ContinualDp.Streams;
+
+namespace ContinualDp;
+
+/// <summary>The way from an Orleans client to private streams.</summary>
+public static class PrivateStreamsExtensions
+{
+    /// <summary>The streams and budgets of a cluster whose silos call <c>AddContinualDp()</c>.</summary>
+    public static PrivateStreams PrivateStreams(this IGrainFactory grains, PrivateStreamsOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(grains);
+        return new PrivateStreams(grains, options ?? new PrivateStreamsOptions());
+    }
+}
+
+/// <summary>Creates and opens streams and budgets. Thread-safe. Calls retry by themselves and fail with <see cref="ContinualDpException"/>.</summary>
+public sealed class PrivateStreams
+{
+    internal PrivateStreams(IGrainFactory grains, PrivateStreamsOptions options)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(options.RetryFor, TimeSpan.Zero);
+        ArgumentOutOfRangeException.ThrowIfLessThan(options.FlushEvery, TimeSpan.FromMilliseconds(1));
+        (Grains, Options, Retrier) = (grains, options, new Retrier(options.RetryFor));
+    }
+
+    internal IGrainFactory Grains { get; }
+
+    internal PrivateStreamsOptions Options { get; }
+
+    internal Retrier Retrier { get; }
+
+    /// <summary>Creates a stream, or opens it if it exists with the same spec, so a backend can call this at every start.</summary>
+    public async Task<PrivateStream<TEvent>> CreateAsync<TEvent>(string name, StreamSpec<TEvent> spec, CancellationToken cancellationToken = default) =>
+        new(await CreateLinkAsync(name, spec, cancellationToken));
+
+    /// <summary>Creates a stream whose kind is known only at run time, or opens it if it exists with the same spec.</summary>
+    public async Task<PrivateStream> CreateAsync(string name, StreamSpec spec, CancellationToken cancellationToken = default) =>
+        new(await CreateLinkAsync(name, spec, cancellationToken));
+
+    /// <summary>Opens a stream of any kind, to read or manage it. This closes no step.</summary>
+    public async Task<PrivateStream> OpenAsync(string name, CancellationToken cancellationToken = default) => new(await OpenLinkAsync(name, cancellationToken));
+
+    /// <summary>Opens a stream that takes events of the type <typeparamref name="TEvent"/>. This closes no step.</summary>
+    public async Task<PrivateStream<TEvent>> OpenAsync<TEvent>(string name, CancellationToken cancellationToken = default)
+    {
+        var link = await OpenLinkAsync(name, cancellationToken);
+        return link.Kind.Spec is StreamSpec<TEvent>
+            ? new PrivateStream<TEvent>(link)
+            : throw new ContinualDpException(ErrorReason.Conflict, $"'{name}' is a {link.Kind.Name} stream, which does not take a {typeof(TEvent).Name}.");
+    }
+
+    /// <summary>The names of all streams, in order.</summary>
+    public async Task<IReadOnlyList<string>> ListAsync(CancellationToken cancellationToken = default)
+    {
+        var parts = await Task.WhenAll(Enumerable.Range(0, IDirectoryGrain.Parts)
+            .Select(part => Retrier.CallAsync(Grains.GetGrain<IDirectoryGrain>(part).ListAsync, cancellationToken)));
+        return [.. parts.SelectMany(names => names).Order(StringComparer.Ordinal)];
+    }
+
+    /// <summary>Creates a total that streams over the same people are charged to. Repeating it with the same total and unit is harmless.</summary>
+    public async Task<BudgetInfo> CreateBudgetAsync(string name, PrivacyBudget total, PrivacyUnit unit = PrivacyUnit.Event, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(total);
+        Names.RequireDefined(unit, "Unit");
+        var grain = Budget(name);
+        return new BudgetInfo(name, await Retrier.CallAsync(() => grain.CreateAsync(total.Epsilon, total.Delta, unit), cancellationToken));
+    }
+
+    /// <summary>A budget and what has been charged to it.</summary>
+    public async Task<BudgetInfo> GetBudgetAsync(string name, CancellationToken cancellationToken = default) =>
+        new(name, await Retrier.CallAsync(Budget(name).GetAsync, cancellationToken));
+
+    private async Task<StreamLink> CreateLinkAsync(string name, StreamSpec spec, CancellationToken token)
+    {
+        ArgumentNullException.ThrowIfNull(spec);
+        var grain = Stream(name);
+        var json = StoredJson.Write(spec.CreateKind().Spec);
+        return new StreamLink(this, name, grain, await Retrier.CallAsync(() => grain.CreateAsync(json), token));
+    }
+
+    private async Task<StreamLink> OpenLinkAsync(string name, CancellationToken token)
+    {
+        var grain = Stream(name);
+        return new StreamLink(this, name, grain, await Retrier.CallAsync(grain.OpenAsync, token));
+    }
+
+    private IStreamGrain Stream(string name) => Grains.GetGrain<IStreamGrain>(GrainNames.Require(name, "A stream's name"));
+
+    private IBudgetGrain Budget(string name) => Grains.GetGrain<IBudgetGrain>(GrainNames.Require(name, "A budget's name"));
+}

@@ -1,0 +1,132 @@
+using System.Runtime.CompilerServices;
+using ContinualDp.Contracts;
+using ContinualDp.Streams;
+using ContinualDp.Writing;
+
+namespace ContinualDp;
+
+/// <summary>A handle on a stream of any kind. Thread-safe. Calls retry by themselves and fail with <see cref="ContinualDpException"/>.</summary>
+public class PrivateStream
+{
+    internal PrivateStream(StreamLink link) => Link = link;
+
+    /// <summary>The stream's name.</summary>
+    public string Name => Link.Name;
+
+    /// <summary>The spec as it was declared.</summary>
+    public StreamSpec Spec => Link.Kind.Spec;
+
+    internal StreamLink Link { get; }
+
+    private protected WriterSet Writers { get; } = new();
+
+    /// <summary>The stream's public facts, after closing the steps that are due.</summary>
+    public async Task<StreamInfo> DescribeAsync(CancellationToken cancellationToken = default) => new(Link, await CatchUpAsync(cancellationToken));
+
+    /// <summary>The last release; null before the first.</summary>
+    public async Task<Release?> GetLatestAsync(CancellationToken cancellationToken = default) =>
+        await CatchUpAsync(cancellationToken) is { Answers: { } answers } progress ? Link.Decode(progress.Published, answers) : null;
+
+    /// <summary>Answers asks on the last published step, at no further cost in privacy; null before the first step.</summary>
+    public async Task<Release?> QueryAsync(IReadOnlyList<Ask> asks, CancellationToken cancellationToken = default)
+    {
+        var series = Link.Kind.SeriesOf(asks);
+        string[] texts = [.. asks.Select(ask => ask.ToString())];
+        var progress = await CatchUpAsync(grain => grain.QueryAsync(Link.Id, texts), cancellationToken);
+        return progress.Answers is { } answers ? Link.Decode(progress.Published, answers, series) : null;
+    }
+
+    /// <summary>The releases published so far, from <paramref name="fromStep"/> on. They are fetched a page at a time.</summary>
+    public async IAsyncEnumerable<Release> GetHistoryAsync(long fromStep = 1, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        var last = (await CatchUpAsync(cancellationToken)).Published;
+        await foreach (var release in ReadAsync(fromStep, last, cancellationToken))
+        {
+            yield return release;
+        }
+    }
+
+    /// <summary>The last release and then each new one, until the stream finishes or is closed.</summary>
+    public async IAsyncEnumerable<Release> WatchAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        var last = (await CatchUpAsync(cancellationToken)).Published;
+        await foreach (var release in WatchAsync(Math.Max(1, last), cancellationToken))
+        {
+            yield return release;
+        }
+    }
+
+    /// <summary>Every release from <paramref name="fromStep"/> on, with no gap or repeat, until the stream finishes or is closed.</summary>
+    public IAsyncEnumerable<Release> WatchAsync(long fromStep, CancellationToken cancellationToken = default) => ReadAsync(fromStep, long.MaxValue, cancellationToken);
+
+    /// <summary>Flushes this handle's writers, closes the open step of a manual stream, and returns its release.</summary>
+    /// <remarks>Its own retries close one step. To repeat the call yourself after a crash, use <see cref="AdvanceToAsync"/>.</remarks>
+    public async Task<Release> AdvanceAsync(CancellationToken cancellationToken = default) =>
+        await AdvanceToAsync((await InspectAsync(cancellationToken)).Published + 1, cancellationToken);
+
+    /// <summary>Flushes this handle's writers, closes a manual stream's steps through <paramref name="step"/>, and returns that step's release. Safe to repeat.</summary>
+    /// <remarks>Advance on a schedule that does not depend on the events: a step for each event would publish their exact number.</remarks>
+    public async Task<Release> AdvanceToAsync(long step, CancellationToken cancellationToken = default)
+    {
+        Limits.Require(step, 1, long.MaxValue, "A step");
+        await Writers.FlushAsync(cancellationToken);
+        StreamProgress progress;
+        do
+        {
+            progress = await Link.CallAsync(grain => grain.AdvanceToAsync(Link.Id, step), cancellationToken);
+        }
+        while (progress.Published < step);
+        return progress.Published == step ? Link.Decode(step, progress.Answers!) : await ReadAsync(step, step, cancellationToken).FirstAsync(cancellationToken);
+    }
+
+    /// <summary>Stops the stream for good. It publishes nothing more, not even its open step; its releases stay readable.</summary>
+    public Task CloseAsync(CancellationToken cancellationToken = default) => Link.CallAsync(grain => grain.CloseAsync(Link.Id), cancellationToken);
+
+    /// <summary>Erases the stream with its key, data and releases. Its budget is not refunded.</summary>
+    public Task DeleteAsync(CancellationToken cancellationToken = default) => Link.CallAsync(grain => grain.DeleteAsync(Link.Id), cancellationToken);
+
+    /// <inheritdoc cref="IStreamGrain.InspectAsync"/>
+    internal Task<StreamProgress> InspectAsync(CancellationToken token) => Link.CallAsync(grain => grain.InspectAsync(Link.Id), token);
+
+    private Task<StreamProgress> CatchUpAsync(CancellationToken token) => CatchUpAsync(grain => grain.GetLatestAsync(Link.Id), token);
+
+    // One call closes a bounded number of overdue steps. The newest may still be closing, and nobody waits for that.
+    private async Task<StreamProgress> CatchUpAsync(Func<IStreamGrain, Task<StreamProgress>> call, CancellationToken token)
+    {
+        var progress = await Link.CallAsync(call, token);
+        for (var (goal, before) = (progress.Due - 1, -1L); Link.Schedule.Clock == StepClock.Wall && progress.Published < goal && progress.Published > before;)
+        {
+            before = progress.Published;
+            progress = await Link.CallAsync(call, token);
+        }
+
+        return progress;
+    }
+
+    private async IAsyncEnumerable<Release> ReadAsync(long step, long last, [EnumeratorCancellation] CancellationToken token)
+    {
+        Limits.Require(step, 1, long.MaxValue, "A step");
+        for (var isEnd = false; step <= last && !isEnd;)
+        {
+            var from = step;
+            var page = await Link.CallAsync(grain => grain.ReadAsync(Link.Id, from), token);
+            isEnd = page.IsEnd;
+            foreach (var answers in page.Releases.TakeWhile(_ => step <= last))
+            {
+                yield return Link.Decode(step++, answers);
+            }
+        }
+    }
+}
+
+/// <summary>A handle on a stream that takes events of the type <typeparamref name="TEvent"/>.</summary>
+public sealed class PrivateStream<TEvent> : PrivateStream
+{
+    internal PrivateStream(StreamLink link)
+        : base(link)
+    {
+    }
+
+    /// <summary>Starts a writer. Keep one for the life of the process, and dispose of it before the end.</summary>
+    public EventWriter<TEvent> CreateWriter() => new(Link, Writers);
+}

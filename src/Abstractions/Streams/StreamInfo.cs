@@ -1,0 +1,53 @@
+using ContinualDp.Contracts;
+using ContinualDp.Planning;
+using ContinualDp.Streams;
+
+namespace ContinualDp;
+
+/// <summary>What a stream still does.</summary>
+public enum StreamStatus
+{
+    /// <summary>It takes events and publishes steps.</summary>
+    Open,
+
+    /// <summary>It has published its last step.</summary>
+    Finished,
+
+    /// <summary>Its owner closed it. What it published can still be read.</summary>
+    Closed,
+
+    /// <summary>Its method has run out of updates. Later steps repeat the last value, without a bound.</summary>
+    Exhausted,
+}
+
+/// <summary>The public facts of a stream. None depends on the data other than through private values.</summary>
+public sealed class StreamInfo
+{
+    private readonly StreamLink _link;
+
+    internal StreamInfo(StreamLink link, StreamProgress progress) => (_link, LastStep, Status) = (link, progress.Published, progress.Status);
+
+    /// <summary>The stream's name.</summary>
+    public string Name => _link.Name;
+
+    /// <summary>The spec as it was declared.</summary>
+    public StreamSpec Spec => _link.Kind.Spec;
+
+    /// <summary>The spec's schedule, with the start that a wall-clock stream was given.</summary>
+    public Schedule Schedule => _link.Schedule;
+
+    /// <summary>The method in use; never <see cref="Method.Auto"/>.</summary>
+    public Method Method => _link.Method;
+
+    /// <summary>What the stream still does.</summary>
+    public StreamStatus Status { get; }
+
+    /// <summary>The last published step; 0 before the first.</summary>
+    public long LastStep { get; }
+
+    /// <summary>What is protected, in plain words.</summary>
+    public string Protection => Planner.Protection(_link.Kind);
+
+    /// <summary>What the bounds promise, in plain words.</summary>
+    public string Promise => Planner.Promise(_link.Kind);
+}

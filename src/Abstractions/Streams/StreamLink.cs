@@ -1,0 +1,46 @@
+using ContinualDp.Binary;
+using ContinualDp.Contracts;
+using ContinualDp.Releases;
+
+namespace ContinualDp.Streams;
+
+/// <summary>What handles and writers share: one stream's spec and the way to its grains.</summary>
+internal sealed class StreamLink
+{
+    private readonly IStreamGrain _grain;
+
+    public StreamLink(PrivateStreams client, string name, IStreamGrain grain, StreamIdentity identity)
+    {
+        (Client, Name, _grain, Id, Method) = (client, name, grain, identity.Id, identity.Method);
+        Kind = StoredJson.Read<StreamSpec>(identity.SpecJson).CreateKind();
+        Schedule = Kind.Spec.Schedule with { Start = identity.Start };
+    }
+
+    public PrivateStreams Client { get; }
+
+    public string Name { get; }
+
+    public Guid Id { get; }
+
+    public Method Method { get; }
+
+    public StreamKind Kind { get; }
+
+    public Schedule Schedule { get; }
+
+    public Task<T> CallAsync<T>(Func<IStreamGrain, Task<T>> call, CancellationToken token) => Client.Retrier.CallAsync(() => call(_grain), token);
+
+    public Task CallAsync(Func<IStreamGrain, Task> call, CancellationToken token) => Client.Retrier.CallAsync(() => call(_grain), token);
+
+    public IShardInbox Shard(int shard) => Client.Grains.GetGrain<IShardInbox>(IShardInbox.Key(Id, shard));
+
+    /// <inheritdoc cref="IShardInbox.WriteAsync"/>
+    public Task<bool> WriteAsync(int shard, Batch batch, CancellationToken token) => Client.Retrier.CallAsync(() => Shard(shard).WriteAsync(batch), token);
+
+    /// <inheritdoc cref="IShardInbox.GetTokensAsync"/>
+    public Task<Dictionary<long, long>> GetTokensAsync(int shard, Guid producer, CancellationToken token) =>
+        Client.Retrier.CallAsync(() => Shard(shard).GetTokensAsync(producer), token);
+
+    public Release Decode(long step, byte[] answers, IReadOnlyList<string>? series = null) =>
+        Kind.Release(step, Answers.Read(new ByteReader(answers)), Schedule, series);
+}

@@ -1,0 +1,84 @@
+using System.Runtime.InteropServices;
+using ContinualDp.Binary;
+using ContinualDp.Contracts;
+using ContinualDp.Events;
+using ContinualDp.Folding;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Writing;
+
+/// <summary>Gathers one shard's events into a batch, adding them up where no rule needs them singly. Not thread-safe.</summary>
+internal sealed class BatchBuilder(StreamKind kind)
+{
+    // With the widest single event on top, a batch still stays under the limit of 16 MiB.
+    private const int MostEntries = 1 << 17;
+    private const int SummedColumns = 256;
+
+    private readonly FoldRule _rule = kind.Rule;
+    private readonly Dictionary<long, Part> _parts = [];
+    private Part? _last;
+    private int _events;
+    private int _entries;
+
+    public bool IsEmpty => _events == 0;
+
+    /// <summary>A million events of at most 2^40 each cannot wrap a 64-bit sum.</summary>
+    public bool IsFull => _events >= Limits.BatchEvents || _entries >= MostEntries;
+
+    /// <param name="step">The event's stamp; 0 for the oldest open step.</param>
+    /// <param name="item">The event.</param>
+    public void Add(long step, in EncodedEvent item)
+    {
+        if (_last?.Step != step)
+        {
+            _last = CollectionsMarshal.GetValueRefOrAddDefault(_parts, step, out var exists) ??= new Part(step);
+            _entries += exists ? 0 : SummedColumns / 16;
+        }
+
+        _events++;
+        var events = _last.Events;
+        if (!_rule.IsAdditive || _rule.Values != KeptValues.None)
+        {
+            events.Add(item, _rule.Subjects != SubjectKind.None);
+            _entries += Math.Max(1, item.Changes.Length);
+            return;
+        }
+
+        foreach (var change in item.Changes)
+        {
+            var place = change.Key < SummedColumns ? _last.Places[(int)change.Key] : 0;
+            if (place > 0)
+            {
+                ref var sum = ref CollectionsMarshal.AsSpan(events.Changes)[place - 1];
+                sum = sum with { Delta = checked(sum.Delta + change.Delta) };
+                continue;
+            }
+
+            events.Changes.Add(change);
+            _entries++;
+            if (change.Key < SummedColumns)
+            {
+                _last.Places[(int)change.Key] = events.Changes.Count;
+            }
+        }
+    }
+
+    /// <summary>The events so far, by step. The builder is then empty.</summary>
+    public BatchPart[] Take()
+    {
+        BatchPart[] parts = [.. _parts.Values.OrderBy(part => part.Step).Select(part => new BatchPart(part.Step, ByteWriter.Bytes(part.Events.Write)))];
+        _parts.Clear();
+        (_last, _events, _entries) = (null, 0, 0);
+        return parts;
+    }
+
+    private sealed class Part(long step)
+    {
+        public long Step => step;
+
+        public StepEvents Events { get; } = new();
+
+        /// <summary>For each of the first columns, 1 more than its place among the changes; 0 where it has none yet.</summary>
+        public int[] Places => field ??= new int[SummedColumns];
+    }
+}

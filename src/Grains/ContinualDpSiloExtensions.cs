@@ -1,0 +1,40 @@
+using ContinualDp.Grains.Storage;
+using ContinualDp.Grains.Streams;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Orleans.Configuration;
+using Orleans.Providers;
+using Orleans.Storage;
+
+namespace Orleans.Hosting;
+
+/// <summary>Adds private streams to a silo.</summary>
+public static class ContinualDpSiloExtensions
+{
+    // A step's changes travel in one message, and a message over the limit shows only as a time-out.
+    private const int LargestMessageBytes = 1 << 30;
+
+    /// <summary>Lets the silo host private streams. Call it on every silo of the cluster.</summary>
+    /// <param name="silo">The silo.</param>
+    /// <param name="storageName">
+    /// The grain storage to use; by default the host's default one. It holds the secret keys, must be durable, and must
+    /// check ETags atomically, on first writes too.
+    /// </param>
+    public static ISiloBuilder AddContinualDp(this ISiloBuilder silo, string? storageName = null)
+    {
+        ArgumentNullException.ThrowIfNull(silo);
+        var name = storageName ?? ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME;
+        silo.Services.TryAddSingleton(TimeProvider.System);
+        silo.Services.TryAddSingleton<KeySource>();
+        silo.Services.TryAddSingleton(services => new RecordStore(services.GetKeyedService<IGrainStorage>(name) ?? throw new OrleansConfigurationException(
+            $"ContinualDp needs grain storage named '{name}'. Register one, or pass the name of yours to AddContinualDp.")));
+        silo.Services.TryAddEnumerable(ServiceDescriptor.Singleton<IConfigurationValidator, StorageIsRegistered>());
+        silo.Services.PostConfigure<SiloMessagingOptions>(options => options.MaxMessageBodySize = Math.Max(options.MaxMessageBodySize, LargestMessageBytes));
+        return silo;
+    }
+
+    private sealed class StorageIsRegistered(IServiceProvider services) : IConfigurationValidator
+    {
+        public void ValidateConfiguration() => services.GetRequiredService<RecordStore>();
+    }
+}

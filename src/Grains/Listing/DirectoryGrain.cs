@@ -1,0 +1,28 @@
+using ContinualDp.Contracts;
+using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Storage;
+
+namespace ContinualDp.Grains.Listing;
+
+[Alias("cdp.directory-editor")]
+internal interface IDirectoryEditor : IGrainWithIntegerKey
+{
+    [Alias("add")]
+    Task AddAsync(string name, Guid id);
+
+    [Alias("remove")]
+    Task RemoveAsync(Guid id);
+}
+
+/// <summary>Lists streams by id, so that a late removal cannot hide a later stream of the same name.</summary>
+[GrainType("cdp-directory")]
+internal sealed class DirectoryGrain(RecordStore store) : GuardedGrain, IDirectoryGrain, IDirectoryEditor
+{
+    private JsonRecord<Dictionary<Guid, string>> Record => new(store, $"directory-{this.GetPrimaryKeyLong():x2}");
+
+    public async Task<string[]> ListAsync() => [.. (await Record.ReadAsync() ?? []).Values.Distinct()];
+
+    public Task AddAsync(string name, Guid id) => Record.UpdateAsync(names => new(names ?? []) { [id] = name });
+
+    public Task RemoveAsync(Guid id) => Record.UpdateAsync(names => (names ?? []).Where(entry => entry.Key != id).ToDictionary());
+}

@@ -1,0 +1,125 @@
+using ContinualDp.Binary;
+using ContinualDp.Contracts;
+using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Storage;
+using Orleans.Concurrency;
+
+namespace ContinualDp.Grains.Shards;
+
+/// <summary>Takes a stream's writes. Calls change memory in turn, share one commit, and are answered only after it.</summary>
+[Reentrant, GrainType("cdp-shard")]
+internal sealed class ShardGrain(RecordStore store, TimeProvider clock) : GuardedGrain, IShardInbox, IShardGrain
+{
+    private readonly TurnLock _turns = new();
+    private ShardState? _state;
+    private Task? _nextCommit;
+
+    public Task StartAsync(Immutable<byte[]> settings) => ChangeAsync(_ => Task.FromResult(true), ShardSettings.Read(new ByteReader(settings.Value)));
+
+    public Task<bool> WriteAsync(Batch batch) => ChangeAsync(async state =>
+    {
+        // Marks that do not match may only mean that another activation took the batch before.
+        var isNew = state.IsNew(batch) ?? (state = await RefreshAsync(state)).IsNew(batch);
+        if (isNew == true)
+        {
+            state.Add(batch, clock.GetUtcNow());
+        }
+
+        return isNew is not null;
+    });
+
+    public Task<Dictionary<long, long>> GetTokensAsync(Guid producer) => ChangeAsync(async state => (await RefreshAsync(state)).TokensOf(producer));
+
+    public Task<Immutable<byte[]>> SealAsync(long first, long last) => ChangeAsync(async state =>
+        state.CanSealFrom(first) || (state = await RefreshAsync(state)).CanSealFrom(first)
+            ? (await state.SealAsync(first, last)).AsImmutable()
+            : throw OutOfStep());
+
+    public Task ForgetAsync(long through) => ChangeAsync(async state =>
+    {
+        await state.ForgetAsync(through);
+        return true;
+    });
+
+    public async Task<Immutable<long[]>> CountBelowAsync(long step, Immutable<long[]> points) =>
+        (_state?.CountBelow(step, points.Value) ?? await ChangeAsync(async state => (await RefreshAsync(state)).CountBelow(step, points.Value)) ?? throw OutOfStep()).AsImmutable();
+
+    public Task CloseAsync() => ChangeAsync(state =>
+    {
+        state.Close();
+        return Task.FromResult(true);
+    });
+
+    public Task EraseAsync() => _turns.RunAsync(async () =>
+    {
+        Discard();
+        if (await LoadAsync(null) is { } stored)
+        {
+            await stored.EraseAsync();
+        }
+
+        DeactivateOnIdle();
+        return true;
+    });
+
+    private static GrainFaultException OutOfStep() => new(
+        ErrorReason.Unavailable, "A shard is at another step than its stream. If this lasts, part of the storage has gone back in time; close the stream.");
+
+    private Task<ShardState?> LoadAsync(ShardSettings? settingsIfNew) => ShardState.LoadAsync(store, $"shard-{this.GetPrimaryKeyString()}", settingsIfNew);
+
+    private async Task<T> ChangeAsync<T>(Func<ShardState, Task<T>> change, ShardSettings? settingsIfNew = null)
+    {
+        var (result, committed) = await _turns.RunAsync(async () =>
+        {
+            var state = _state ??= await LoadAsync(settingsIfNew) ?? throw ShardState.Deleted();
+            try
+            {
+                var result = await change(state);
+
+                // The commit queues behind the calls that have arrived so far, and so covers them all.
+                state = _state;
+                return (result, state.IsChanged ? _nextCommit ??= _turns.RunAsync(() => CommitAsync(state)) : Task.CompletedTask);
+            }
+            catch (Exception error) when (error is not (GrainFaultException or ContinualDpException { Reason: ErrorReason.Finished }))
+            {
+                Discard();
+                throw;
+            }
+        });
+        await committed;
+        return result;
+    }
+
+    private async Task<bool> CommitAsync(ShardState state)
+    {
+        if (state != _state)
+        {
+            throw new ContinualDpException(ErrorReason.Unavailable, "A shard reloaded before it could store the request. It is safe to repeat.");
+        }
+
+        _nextCommit = null;
+        try
+        {
+            await state.CommitAsync();
+            return true;
+        }
+        catch
+        {
+            Discard();
+            throw;
+        }
+    }
+
+    private async Task<ShardState> RefreshAsync(ShardState state)
+    {
+        if (await state.IsCurrentAsync())
+        {
+            return state;
+        }
+
+        Discard();
+        return _state = await LoadAsync(null) ?? throw ShardState.Deleted();
+    }
+
+    private void Discard() => (_state, _nextCommit) = (null, null);
+}

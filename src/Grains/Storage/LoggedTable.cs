@@ -1,0 +1,136 @@
+using ContinualDp.Binary;
+using ContinualDp.Folding;
+
+namespace ContinualDp.Grains.Storage;
+
+/// <summary>Edits of a table, in the form in which they are logged.</summary>
+internal sealed record TableEdits(List<byte[]> Entries, int Count);
+
+/// <summary>A table in memory whose edits are stored in a log.</summary>
+/// <remarks>
+/// Once most of the log is outdated, a sweep copies the live rows to its end, one for every two new edits, and then drops
+/// the part before the sweep. So no commit is large, and the log stays within a few times the table.
+/// </remarks>
+internal sealed class LoggedTable : ITable
+{
+    private const int EntryBytes = 256 << 10;
+    private const int FewestToSweep = 16;
+
+    private readonly ITable _table;
+    private readonly PagedLog _log;
+    private List<byte[]> _editEntries = [];
+    private ByteWriter _editWriter = new();
+    private int _edits;
+    private long _logged;
+    private int _loggedSinceTidy;
+    private Sweep? _sweep;
+    private Queue<UInt128>? _keysToSweep;
+
+    public LoggedTable(ITable table, HeadRecord head, ByteReader? stored)
+    {
+        (_table, _log) = (table, new PagedLog(head, stored));
+        _logged = stored?.Number() ?? 0;
+        _sweep = stored?.Flag() == true ? new Sweep(stored.Number(), stored.Number(), stored.Id()) : null;
+    }
+
+    public int Count => _table.Count;
+
+    public IEnumerable<UInt128> Keys => _table.Keys;
+
+    /// <summary>Setting a row changes memory at once. It is stored when its edits are passed to <see cref="Log"/>.</summary>
+    public long this[UInt128 key]
+    {
+        get => _table[key];
+        set => Record(key, _table[key] = value);
+    }
+
+    public async Task LoadAsync()
+    {
+        await foreach (var entry in _log.ReadAsync())
+        {
+            for (var reader = new ByteReader(entry.Content); !reader.AtEnd;)
+            {
+                _table[(UInt128)reader.Wide()] = reader.Number();
+            }
+        }
+    }
+
+    public TableEdits TakeEdits()
+    {
+        EndEntry();
+        var edits = new TableEdits(_editEntries, _edits);
+        (_editEntries, _edits) = ([], 0);
+        return edits;
+    }
+
+    public void Log(TableEdits edits)
+    {
+        edits.Entries.ForEach(_log.Append);
+        _logged += edits.Count;
+        _loggedSinceTidy += edits.Count;
+    }
+
+    /// <summary>Takes the sweep further. Every edit must have been logged, since it copies from memory.</summary>
+    public async Task TidyAsync()
+    {
+        if (_sweep is null && _logged > 3L * _table.Count + FewestToSweep)
+        {
+            _sweep = new Sweep(_log.Last, _logged, 0);
+        }
+
+        if (_sweep is { } sweep && _loggedSinceTidy > 0)
+        {
+            _keysToSweep ??= new(_table.Keys.Where(key => key >= sweep.NextKey).Order());
+            for (var left = (_loggedSinceTidy + 1) / 2; left > 0 && _keysToSweep.TryDequeue(out var key); left--)
+            {
+                Record(key, _table[key]);
+            }
+
+            Log(TakeEdits());
+            _sweep = _keysToSweep.TryPeek(out var next) ? sweep with { NextKey = next } : null;
+            if (_sweep is null)
+            {
+                (_keysToSweep, _logged) = (null, _logged - sweep.EditsBefore);
+                await _log.TrimAsync(sweep.LastEntryBefore);
+            }
+        }
+
+        _loggedSinceTidy = 0;
+    }
+
+    public Task DiscardAsync() => _log.TrimAsync(long.MaxValue);
+
+    public void Save(ByteWriter writer)
+    {
+        _log.Save(writer);
+        writer.Number(_logged);
+        writer.Flag(_sweep is not null);
+        if (_sweep is { } sweep)
+        {
+            writer.Numbers([sweep.LastEntryBefore, sweep.EditsBefore]);
+            writer.Id(sweep.NextKey);
+        }
+    }
+
+    private void Record(UInt128 key, long value)
+    {
+        _edits++;
+        _editWriter.Wide((Int128)key);
+        _editWriter.Number(value);
+        if (_editWriter.Length >= EntryBytes)
+        {
+            EndEntry();
+        }
+    }
+
+    private void EndEntry()
+    {
+        if (_editWriter.Length > 0)
+        {
+            _editEntries.Add(_editWriter.ToArray());
+            _editWriter = new ByteWriter();
+        }
+    }
+
+    private readonly record struct Sweep(long LastEntryBefore, long EditsBefore, UInt128 NextKey);
+}

@@ -1,0 +1,79 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
+using System.Text;
+using Orleans.Storage;
+
+namespace ContinualDp.Grains.Storage;
+
+/// <summary>What the host's storage serializer sees. It is only bytes, so the choice of serializer cannot break our state.</summary>
+[GenerateSerializer, Alias("cdp.record")]
+internal sealed class StoredRecord
+{
+    [Id(0)]
+    public byte[]? Bytes { get; set; }
+}
+
+/// <summary>Named records on plain grain storage. Each is a format version, its content, and a checksum over both and its name.</summary>
+internal sealed class RecordStore(IGrainStorage storage)
+{
+    public const byte FormatVersion = 1;
+
+    private const string StateName = "cdp";
+    private const int ChecksumBytes = sizeof(ulong);
+    private static readonly GrainType RecordType = GrainType.Create("cdp-record");
+
+    public static ContinualDpException Damaged(string name) =>
+        new(ErrorReason.UnreadableStorage, $"The stored record '{name}' is damaged or missing. Nothing was overwritten; check the storage.");
+
+    public static ContinualDpException TooNew(string what) =>
+        new(ErrorReason.UnreadableStorage, $"{what} was written by a newer version of ContinualDp. Nothing was overwritten; upgrade to open it.");
+
+    /// <summary>A record name for a user's text, in letters that every provider takes.</summary>
+    public static string NameOf(string type, string text) => $"{type}-{Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 16)}";
+
+    public async Task<(byte[]? Content, string? ETag)> ReadAsync(string name)
+    {
+        var state = await CallAsync(storage.ReadStateAsync, name, new GrainState<StoredRecord>(new()));
+        if (!state.RecordExists)
+        {
+            return (null, state.ETag);
+        }
+
+        var bytes = state.State?.Bytes;
+        if (bytes is not { Length: > ChecksumBytes } || BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(^ChecksumBytes)) != Checksum(name, bytes))
+        {
+            throw Damaged(name);
+        }
+
+        return bytes[0] == FormatVersion ? (bytes[1..^ChecksumBytes], state.ETag) : throw TooNew($"The stored record '{name}'");
+    }
+
+    /// <summary>Writes if the record still has this ETag, and returns the new one. After a failure the write may or may not have landed.</summary>
+    public async Task<string?> WriteAsync(string name, byte[] content, string? etag)
+    {
+        byte[] bytes = [FormatVersion, .. content, .. stackalloc byte[ChecksumBytes]];
+        BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(^ChecksumBytes), Checksum(name, bytes));
+        var state = new GrainState<StoredRecord>(new() { Bytes = bytes }, etag) { RecordExists = etag is not null };
+        return (await CallAsync(storage.WriteStateAsync, name, state)).ETag;
+    }
+
+    public Task DeleteAsync(string name, string? etag) =>
+        CallAsync(storage.ClearStateAsync, name, new GrainState<StoredRecord>(new(), etag) { RecordExists = true });
+
+    private static ulong Checksum(string name, byte[] bytes) =>
+        XxHash3.HashToUInt64(bytes.AsSpan(..^ChecksumBytes), (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(name)));
+
+    private static async Task<GrainState<StoredRecord>> CallAsync(Func<string, GrainId, IGrainState<StoredRecord>, Task> call, string name, GrainState<StoredRecord> state)
+    {
+        try
+        {
+            await call(StateName, GrainId.Create(RecordType, name), state);
+            return state;
+        }
+        catch (Exception error) when (error is not ContinualDpException)
+        {
+            var cause = error is InconsistentStateException ? "another activation wrote first" : error.GetBaseException().Message.TrimEnd('.');
+            throw new ContinualDpException(ErrorReason.Unavailable, $"Storage failed: {cause}. The request was not acknowledged, and is safe to repeat.");
+        }
+    }
+}

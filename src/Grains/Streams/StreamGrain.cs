@@ -1,0 +1,242 @@
+using ContinualDp.Binary;
+using ContinualDp.Contracts;
+using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Storage;
+using Orleans.Concurrency;
+
+namespace ContinualDp.Grains.Streams;
+
+/// <summary>Orders the calls on one stream. Steps close in the background, so that no close depends on one call's time-out.</summary>
+[Reentrant, GrainType("cdp-stream")]
+internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySource keys) : GuardedGrain, IStreamGrain
+{
+    private const int RunsPerClose = 16;
+
+    // Real time: how long a call is held before the caller is told to ask again.
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ShortestNap = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan LongestNap = TimeSpan.FromMinutes(1);
+
+    private Task<GrainFaultException?>? _closing;
+    private TaskCompletionSource _news = new();
+    private IGrainTimer? _timer;
+
+    private string Name => this.GetPrimaryKeyString();
+
+    private StreamSlot Slot => field ??= new StreamSlot(store, GrainFactory, Name);
+
+    public async Task<StreamIdentity> CreateAsync(string specJson)
+    {
+        var kind = StoredJson.Read<StreamSpec>(specJson).CreateKind();
+        var stream = await Slot.OpenAsync(() => StreamDefinition.Create(kind, clock.GetUtcNow(), keys));
+        var identity = stream.Definition.Identity;
+        if (identity.SpecJson != StoredJson.Write(kind.Spec))
+        {
+            throw new ContinualDpException(ErrorReason.Conflict, $"The stream '{Name}' exists with another spec. A spec never changes: use another name, or delete the stream.");
+        }
+
+        KeepTime(stream);
+        return identity;
+    }
+
+    public async Task<StreamIdentity> OpenAsync() => (await Slot.OpenAsync()).Definition.Identity;
+
+    public Task<StreamProgress> InspectAsync(Guid id) => Slot.ChangeAsync(id, stream => Task.FromResult(stream.Progress(clock.GetUtcNow())), afresh: true);
+
+    public async Task<StreamProgress> GetLatestAsync(Guid id) => (await CatchUpAsync(id)).Progress(clock.GetUtcNow());
+
+    public async Task<StreamProgress> AdvanceToAsync(Guid id, long step)
+    {
+        var stream = await Slot.GetAsync(id);
+        RequireCanAdvance(stream, step);
+        if (step > Math.Max(stream.Record.Target, stream.Record.Published))
+        {
+            stream = await Slot.ChangeAsync(id, async current =>
+            {
+                RequireCanAdvance(current, step);
+                await current.Record.AimAtAsync(Math.Max(step, current.Record.Target));
+                return current;
+            });
+        }
+
+        if (step > stream.Record.Published && await WaitForCloseAsync(id) is { } fault)
+        {
+            throw fault;
+        }
+
+        return (await Slot.GetAsync(id)).Progress(clock.GetUtcNow());
+    }
+
+    public async Task<HistoryPage> ReadAsync(Guid id, long fromStep)
+    {
+        var stream = await CatchUpAsync(id);
+        if (fromStep > stream.Record.Published && !stream.HasEnded)
+        {
+            await WaitAWhileAsync(_news.Task);
+            stream = await Slot.GetAsync(id);
+        }
+
+        var (hasEnded, last) = (stream.HasEnded, stream.Record.Published);
+        var releases = await ReadOrReloadAsync(stream, current => current.Record.ReadHistoryAsync(fromStep));
+        return new HistoryPage(releases, hasEnded && fromStep + releases.Length > last);
+    }
+
+    public async Task<StreamProgress> QueryAsync(Guid id, string[] asks)
+    {
+        var parsed = Array.ConvertAll(asks, Ask.Parse);
+        return await ReadOrReloadAsync(await CatchUpAsync(id), stream => stream.QueryAsync(parsed, clock.GetUtcNow()));
+    }
+
+    public async Task CloseAsync(Guid id)
+    {
+        await Slot.ChangeAsync(id, async stream =>
+        {
+            await stream.CloseAsync();
+            return true;
+        });
+        Announce();
+    }
+
+    public async Task DeleteAsync(Guid id)
+    {
+        await Slot.DeleteAsync(id);
+        Announce();
+    }
+
+    private static async Task WaitAWhileAsync(Task task) =>
+        await task.WaitAsync(LongestWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+
+    private void RequireCanAdvance(LiveStream stream, long step)
+    {
+        var (schedule, published) = (stream.Definition.Schedule, stream.Record.Published);
+        if (schedule.Clock == StepClock.Wall)
+        {
+            throw ContinualDpException.Invalid($"The wall clock closes the steps of '{Name}', so it cannot be advanced.");
+        }
+
+        if (step > published && (stream.HasEnded || step > schedule.LastStep))
+        {
+            throw new ContinualDpException(ErrorReason.Finished, stream.Record.Phase == StreamPhase.Open
+                ? $"The stream '{Name}' ends at step {Limits.Text(schedule.LastStep)}, and has published {Limits.Text(published)}."
+                : $"The stream '{Name}' was closed at step {Limits.Text(published)}.");
+        }
+
+        stream.Definition.Kind.RequireFewValues(step - published, "in one command");
+    }
+
+    // A reader finishes a close that nobody is running, and waits for a wall clock that is behind. Otherwise it sees the step before.
+    private async ValueTask<LiveStream> CatchUpAsync(Guid id)
+    {
+        var stream = await Slot.GetAsync(id);
+        KeepTime(stream);
+        var behind = stream.DueAt(clock.GetUtcNow()) - stream.Record.Published;
+        if (behind == 0 || (_closing is { IsCompleted: false } && (behind == 1 || stream.Definition.Schedule.Clock == StepClock.Manual)))
+        {
+            return stream;
+        }
+
+        return await WaitForCloseAsync(id) is { Reason: ErrorReason.UnreadableStorage } fault ? throw fault : await Slot.GetAsync(id);
+    }
+
+    private async Task<GrainFaultException?> WaitForCloseAsync(Guid id)
+    {
+        var closing = StartClosing(id);
+        await WaitAWhileAsync(closing);
+        return closing.IsCompleted ? await closing : null;
+    }
+
+    private Task<GrainFaultException?> StartClosing(Guid id) => _closing is { IsCompleted: false } ? _closing : _closing = CloseDueStepsAsync(id);
+
+    private async Task<GrainFaultException?> CloseDueStepsAsync(Guid id)
+    {
+        try
+        {
+            for (var run = 0; run < RunsPerClose && await Slot.ChangeAsync(id, CloseRunAsync); run++)
+            {
+            }
+
+            return null;
+        }
+        catch (Exception error)
+        {
+            return Report(error);
+        }
+    }
+
+    // True while more steps are due.
+    private async Task<bool> CloseRunAsync(LiveStream stream)
+    {
+        var due = stream.DueAt(clock.GetUtcNow());
+        if (due > stream.Record.Published)
+        {
+            await stream.CloseRunAsync(due);
+            Announce();
+            if (due == stream.Record.Published)
+            {
+                await stream.ForgetPublishedAsync();
+            }
+        }
+
+        return due > stream.Record.Published;
+    }
+
+    // A read can lose a race with a close, or run on stale memory. The second try has the stream to itself.
+    private async Task<T> ReadOrReloadAsync<T>(LiveStream stream, Func<LiveStream, Task<T>> read)
+    {
+        try
+        {
+            return await read(stream);
+        }
+        catch (Exception error) when (error is not ContinualDpException { Reason: ErrorReason.InvalidInput })
+        {
+            return await Slot.ChangeAsync(stream.Definition.Id, read, afresh: true);
+        }
+    }
+
+    private void Announce()
+    {
+        var news = _news;
+        _news = new TaskCompletionSource();
+        news.SetResult();
+    }
+
+    private void KeepTime(LiveStream stream)
+    {
+        if (stream.Definition.Schedule.Clock == StepClock.Wall && !stream.HasEnded && _timer is null)
+        {
+            _timer = this.RegisterGrainTimer(TickAsync, new GrainTimerCreationOptions(NapFor(stream), LongestWait) { Interleave = true, KeepAlive = true });
+        }
+    }
+
+    private async Task TickAsync()
+    {
+        try
+        {
+            var id = (await Slot.CurrentAsync())?.Definition.Id;
+            if (id is not null && await StartClosing(id.Value) is not null)
+            {
+                _timer!.Change(LongestWait, LongestWait);
+            }
+            else if (await Slot.CurrentAsync() is { HasEnded: false, Definition.Schedule.Clock: StepClock.Wall } stream)
+            {
+                _timer!.Change(NapFor(stream), LongestWait);
+            }
+            else
+            {
+                _timer!.Dispose();
+                _timer = null;
+            }
+        }
+        catch (Exception error)
+        {
+            Report(error);
+        }
+    }
+
+    private TimeSpan NapFor(LiveStream stream)
+    {
+        var schedule = stream.Definition.Schedule;
+        var nap = schedule.EndOf(stream.Record.Published + 1)!.Value - clock.GetUtcNow() + schedule.Grace;
+        return nap < ShortestNap ? ShortestNap : nap > LongestNap ? LongestNap : nap;
+    }
+}

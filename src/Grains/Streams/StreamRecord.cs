@@ -1,0 +1,159 @@
+using ContinualDp.Binary;
+using ContinualDp.Grains.Storage;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Grains.Streams;
+
+/// <summary>Where a stream is in its life. The numbers are part of the stored format.</summary>
+internal enum StreamPhase
+{
+    Creating = 0,
+    Open = 1,
+    Closed = 2,
+    Deleting = 3,
+
+    /// <summary>Only the head is left.</summary>
+    Erased = 4,
+}
+
+/// <summary>What a stream grain stores: its definition, its releases and its mechanism's state.</summary>
+internal sealed class StreamRecord
+{
+    private const int HistoryPageBytes = 512 << 10;
+
+    private readonly HeadRecord _head;
+    private readonly long _definitionPage;
+    private readonly PagedLog _history;
+    private readonly PagedLog _states;
+    private readonly PagedLog _journal;
+
+    private StreamRecord(HeadRecord head, long definitionPage, StreamDefinition definition, ByteReader? stored)
+    {
+        (_head, _definitionPage, Definition, Target) = (head, definitionPage, definition, stored?.Number() ?? 0);
+        (_history, _states, _journal) = (new(head, stored), new(head, stored), new(head, stored));
+        Published = _history.Last;
+    }
+
+    public StreamDefinition Definition { get; }
+
+    public StreamPhase Phase { get; private set; }
+
+    /// <summary>The last step that was called for. It is stored before a close begins, so that any later call can finish that.</summary>
+    public long Target { get; private set; }
+
+    /// <summary>The last step whose release is stored, and so may be shown.</summary>
+    public long Published { get; private set; }
+
+    public byte[]? Latest { get; private set; }
+
+    /// <summary>Loads a stream, or stores the one that <paramref name="define"/> gives if there is none.</summary>
+    public static async Task<StreamRecord?> LoadAsync(RecordStore store, string name, Func<StreamDefinition>? define)
+    {
+        var (head, stored) = await HeadRecord.OpenAsync(store, RecordStore.NameOf("stream", name));
+        if (stored is null)
+        {
+            return define is null ? null : await CreateAsync(head, define());
+        }
+
+        var (phase, page) = ((StreamPhase)stored.Count(), stored.Number());
+        if (phase == StreamPhase.Erased)
+        {
+            await head.EraseAsync();
+            return await LoadAsync(store, name, define);
+        }
+
+        var record = new StreamRecord(head, page, StreamDefinition.Read(await head.ReadPageAsync(page)), stored) { Phase = phase };
+        record.Latest = (await record._history.ReadAsync(record.Published).FirstOrDefaultAsync()).Content;
+        return record;
+    }
+
+    public Task<bool> IsCurrentAsync() => _head.IsCurrentAsync();
+
+    public async Task RestoreAsync(Mechanism mechanism)
+    {
+        await foreach (var state in _states.ReadAsync())
+        {
+            mechanism.Load(new ByteReader(state.Content));
+        }
+
+        await foreach (var entry in _journal.ReadAsync())
+        {
+            mechanism.ReplayJournalEntry(entry.Content);
+        }
+    }
+
+    public async Task<byte[][]> ReadHistoryAsync(long from)
+    {
+        List<byte[]> releases = [];
+        var (last, bytes) = (Published, 0);
+        await foreach (var entry in _history.ReadAsync(from))
+        {
+            if (entry.Number > last)
+            {
+                break;
+            }
+
+            releases.Add(entry.Content);
+            if ((bytes += entry.Content.Length) >= HistoryPageBytes)
+            {
+                break;
+            }
+        }
+
+        return [.. releases];
+    }
+
+    public async Task EnterAsync(StreamPhase phase)
+    {
+        await CommitAsync(phase, Target);
+        Phase = phase;
+    }
+
+    public async Task AimAtAsync(long step)
+    {
+        await CommitAsync(Phase, step);
+        Target = step;
+    }
+
+    /// <summary>Stores releases with the state that follows them, and only then lets them be seen.</summary>
+    public async Task PublishAsync(byte[][] releases, Mechanism mechanism)
+    {
+        Array.ForEach(releases, _history.Append);
+        await _states.TrimAsync(_states.Last);
+        _states.Append(ByteWriter.Bytes(mechanism.Save));
+        if (mechanism.TakeJournalEntry() is { } entry)
+        {
+            _journal.Append(entry);
+        }
+
+        await CommitAsync(Phase, Target);
+        (Published, Latest) = (_history.Last, releases[^1]);
+    }
+
+    public async Task EraseAsync()
+    {
+        foreach (var log in (PagedLog[])[_history, _states, _journal])
+        {
+            await log.TrimAsync(log.Last);
+        }
+
+        _head.DiscardPage(_definitionPage);
+        await EnterAsync(StreamPhase.Erased);
+        await _head.EraseAsync();
+    }
+
+    private static async Task<StreamRecord> CreateAsync(HeadRecord head, StreamDefinition definition)
+    {
+        var record = new StreamRecord(head, head.AddPage(ByteWriter.Bytes(definition.Write)), definition, null);
+        await record.EnterAsync(StreamPhase.Creating);
+        return record;
+    }
+
+    private Task CommitAsync(StreamPhase phase, long target) => _head.CommitAsync(writer =>
+    {
+        writer.Numbers([(int)phase, _definitionPage, target]);
+        _history.Save(writer);
+        _states.Save(writer);
+        _journal.Save(writer);
+    });
+}

@@ -1,0 +1,72 @@
+using System.Collections.Concurrent;
+using ContinualDp.Grains.Storage;
+using Orleans.Storage;
+
+namespace ContinualDp.Testing;
+
+internal enum WriteFate
+{
+    Succeeds,
+    Fails,
+    LandsButReportsFailure,
+}
+
+/// <summary>Grain storage in memory that outlives silos, checks ETags atomically, and can be made to fail.</summary>
+internal sealed class TestStorage : IGrainStorage
+{
+    private readonly Lock _gate = new();
+    private long _lastETag;
+    private long _bytesWritten;
+    private long _writes;
+
+    public ConcurrentDictionary<string, (byte[] Bytes, string ETag)> Records { get; } = [];
+
+    /// <summary>Decides each write or delete, by record name. It may also hold the call up.</summary>
+    public Func<string, ValueTask<WriteFate>> Fate { get; set; } = _ => new(WriteFate.Succeeds);
+
+    public long BytesWritten => Interlocked.Read(ref _bytesWritten);
+
+    public long Writes => Interlocked.Read(ref _writes);
+
+    public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
+    {
+        await Task.Yield();
+        grainState.RecordExists = Records.TryGetValue(grainId.Key.ToString(), out var record);
+        grainState.ETag = record.ETag;
+        grainState.State = (T)(object)new StoredRecord { Bytes = record.Bytes };
+    }
+
+    public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => ChangeAsync(grainId, grainState, name =>
+    {
+        var bytes = ((StoredRecord)(object)grainState.State).Bytes;
+        Records[name] = (bytes, grainState.ETag = $"{++_lastETag:x}");
+        _bytesWritten += bytes.Length;
+        _writes++;
+    });
+
+    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => ChangeAsync(grainId, grainState, name => Records.TryRemove(name, out _));
+
+    private async Task ChangeAsync<T>(GrainId grainId, IGrainState<T> grainState, Action<string> change)
+    {
+        await Task.Yield();
+        var name = grainId.Key.ToString();
+        var fate = await Fate(name);
+        if (fate != WriteFate.Fails)
+        {
+            lock (_gate)
+            {
+                if (Records.GetValueOrDefault(name).ETag != grainState.ETag)
+                {
+                    throw new InconsistentStateException("The ETag does not match.");
+                }
+
+                change(name);
+            }
+        }
+
+        if (fate != WriteFate.Succeeds)
+        {
+            throw new IOException("The disk is full.");
+        }
+    }
+}
