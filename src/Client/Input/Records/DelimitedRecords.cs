@@ -77,7 +77,7 @@ internal sealed class DelimitedRecords : RecordSource
     }
 
     /// <summary>Files joined end to end repeat their header, and perhaps its byte-order mark.</summary>
-    private bool IsHeaderAgain(ReadOnlySpan<char> span) => (span[0] == '\uFEFF' ? span[1..] : span).SequenceEqual(headerText) && headerLength > 1;
+    private bool IsHeaderAgain(ReadOnlySpan<char> span) => headerLength > 1 && (span[0] == '\uFEFF' ? span[1..] : span).SequenceEqual(headerText);
 
     private ReadOnlySpan<char> Take(SepReader.Row row)
     {

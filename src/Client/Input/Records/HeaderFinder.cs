@@ -46,15 +46,23 @@ internal sealed class HeaderFinder(TextSource text, ColumnNames columns, ColumnO
     }
 
     /// <summary>With no name to go by, the header is the first line of words that is as wide as most lines are.</summary>
-    private static Header ChooseByShape(List<Header> lines)
+    private Header ChooseByShape(List<Header> lines)
     {
         var filled = lines.FindAll(line => line.Width > 0);
         var usual = filled.CountBy(line => line.Width).MaxBy(pair => (pair.Value, pair.Key)).Key;
-        var firstWide = filled.FindIndex(line => line.Width >= usual);
-        var afterGap = filled.Find(line => line.Line > filled[0].Line && line.Width >= usual && !line.HasNumbers && FollowsGap(lines, line));
-        return !filled[firstWide].HasNumbers ? filled[firstWide]
-            : afterGap ?? filled.Take(firstWide).LastOrDefault(line => !line.HasNumbers && line.Width > 1) ?? filled[firstWide];
+        var first = filled.First(line => line.Width >= usual);
+        var rival = filled.Find(line => line.Line > first.Line && line.Width >= usual && !line.HasNumbers && FollowsGap(lines, line)
+            && !line.Names.SequenceEqual(first.Names) && lines.Exists(below => below.Line == line.Line + 1 && below.HasNumbers));
+        if (first.HasNumbers)
+        {
+            return rival ?? filled.FindLast(line => line.Line < first.Line && !line.HasNumbers && line.Width > 1) ?? first;
+        }
+
+        return rival is null || columns.InUse.Length > 0 ? rival ?? first : throw Ambiguous(first, rival);
     }
+
+    private InputException Ambiguous(Header first, Header later) =>
+        InputException.At(text.Name, later.Line, $"this or line {first.Line} could be the header. Say which with --header-line.");
 
     private static bool FollowsGap(List<Header> lines, Header line) => lines.Exists(above => above.Line == line.Line - 1 && above.Width == 0);
 
@@ -77,7 +85,7 @@ internal sealed class HeaderFinder(TextSource text, ColumnNames columns, ColumnO
             }
             else if (followsGap || later.Width > header.Width)
             {
-                throw InputException.At(text.Name, later.Line, $"this or line {header.Line} could be the header. Say which with --header-line.");
+                throw Ambiguous(header, later);
             }
         }
 

@@ -93,7 +93,8 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns) : Record
     /// <summary>The fields that a key names in any case, and those that it names exactly.</summary>
     private (int Matches, int Exact) Match(ReadOnlySpan<char> key)
     {
-        key = Ascii.IsValid(key) || key.IsNormalized() ? key : ColumnNames.Clean(key.ToString());
+        // Normalization throws on U+FFFE, which cleaning removes.
+        key = Ascii.IsValid(key) || (!key.Contains('\uFFFE') && key.IsNormalized()) ? key : ColumnNames.Clean(key.ToString());
         int matches = 0, exact = 0;
         foreach (var field in columns.InUse)
         {

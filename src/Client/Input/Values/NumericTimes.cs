@@ -65,15 +65,16 @@ internal sealed class NumericTimes
     /// <summary>The only reading that puts a number between 3 and 317 years from 1970, if there is just one.</summary>
     private UnixUnit? Shown(long count, int length, long asDate)
     {
-        if (asDate >= 0 && new DateTime(asDate).Year is >= 1678 and <= 2099)
+        var year = asDate < 0 ? 0 : new DateTime(asDate).Year;
+        if (length is 8 or 14 && year is >= 1000 and <= 2999)
         {
-            // Ten and twelve digits are also likely Unix times, and any length is one in a file known to hold them.
-            var isPlainlyDate = length is 8 or 14 && !unit.IsSettled;
-            var isRecentUnixTime = length is 10 or 12 && new DateTime(asDate).Year < 1900;
-            if (!isRecentUnixTime)
-            {
-                return isPlainlyDate ? UnixUnit.None : null;
-            }
+            return UnixUnit.None;
+        }
+
+        // Ten or twelve digits that make a recent date are a likely Unix time as well.
+        if (year is >= 1900 and <= 2099 && unit.Value is null or UnixUnit.None)
+        {
+            return null;
         }
 
         return count switch

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ContinualDp.Client.Input;
 
 /// <summary>Reads the times of one file, as UTC ticks.</summary>
@@ -11,13 +13,15 @@ internal sealed class TimeParser(ColumnOptions options)
     private readonly DateResolver dates = new(options.DateOrder, options.Century);
     private readonly NumericTimes numbers = new(options.UnixUnit);
     private readonly LocalTimes localTimes = new(options.Zone, options.Dst);
+    private readonly char[] lastDate = [.. "0001-01-01"];
+    private long lastDateTicks;
 
     public Problem? Parse(ReadOnlySpan<char> cell, out long utc)
     {
         Problem? problem = null;
         if (!TryReadPlainIso(cell, out utc))
         {
-            problem = NumericTimes.IsNumeric(cell) ? ParseNumeric(cell, out utc) : ParseWritten(cell, out utc);
+            problem = ParseAnyForm(cell, out utc);
         }
         else if (cell[^1] != 'Z')
         {
@@ -28,7 +32,7 @@ internal sealed class TimeParser(ColumnOptions options)
     }
 
     /// <summary>A short cut for 2024-01-31T09:05:00, with or without Z: the form of most large files.</summary>
-    private static bool TryReadPlainIso(ReadOnlySpan<char> cell, out long ticks)
+    private bool TryReadPlainIso(ReadOnlySpan<char> cell, out long ticks)
     {
         ticks = 0;
         if (cell is not [_, _, _, _, '-', _, _, '-', _, _, 'T' or ' ', _, _, ':', _, _, ':', _, _, .. [] or ['Z']])
@@ -36,15 +40,24 @@ internal sealed class TimeParser(ColumnOptions options)
             return false;
         }
 
-        var (century, year) = (Pair(cell[0], cell[1]), Pair(cell[2], cell[3]));
+        if (!cell[..10].SequenceEqual(lastDate))
+        {
+            var year = (100 * Pair(cell[0], cell[1])) + Pair(cell[2], cell[3]);
+            lastDateTicks = DateResolver.Ticks(year, Pair(cell[5], cell[6]), Pair(cell[8], cell[9]));
+            cell[..10].CopyTo(lastDate);
+        }
+
         var (hour, minute, second) = (Pair(cell[11], cell[12]), Pair(cell[14], cell[15]), Pair(cell[17], cell[18]));
-        var date = DateResolver.Ticks((100 * century) + year, Pair(cell[5], cell[6]), Pair(cell[8], cell[9]));
-        ticks = date + (((hour * 3600L) + (minute * 60) + second) * TimeSpan.TicksPerSecond);
-        return date >= 0 && hour < 24 && minute < 60 && second < 60;
+        ticks = lastDateTicks + (((hour * 3600L) + (minute * 60) + second) * TimeSpan.TicksPerSecond);
+        return lastDateTicks >= 0 && hour < 24 && minute < 60 && second < 60;
     }
 
     /// <summary>Two digits, or else a number too large for any part of a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Pair(char tens, char ones) => char.IsAsciiDigit(tens) && char.IsAsciiDigit(ones) ? (10 * (tens - '0')) + (ones - '0') : 10_000;
+
+    private Problem? ParseAnyForm(ReadOnlySpan<char> cell, out long utc) =>
+        NumericTimes.IsNumeric(cell) ? ParseNumeric(cell, out utc) : ParseWritten(cell, out utc);
 
     private Problem? ParseNumeric(ReadOnlySpan<char> cell, out long utc) =>
         numbers.Parse(cell, out utc, out var isLocal) ?? (isLocal ? localTimes.ToUtc(utc, isDateAlone: cell.Length == 8, out utc) : null);
