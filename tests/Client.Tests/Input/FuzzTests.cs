@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Numerics;
-using CsCheck;
 using ContinualDp.Client.Input;
+using CsCheck;
 
 namespace ContinualDp.Client.Tests.Input;
 

@@ -154,7 +154,7 @@ internal sealed class DelimitedRecords : RecordSource
 
         var next = row[column.Index + 1].Span;
         var digits = next.IndexOf('.') == 3 ? next[..3] : next;
-        return !digits.IsEmpty && !digits.ContainsAnyExceptInRange('0', '9') && digits.Length <= 3;
+        return !digits.IsEmpty && !digits.ContainsAnyExcept(Scanner.AsciiDigits) && digits.Length <= 3;
     }
 
     private ReadOnlySpan<char> Unescape(ReadOnlySpan<char> inner)

@@ -76,7 +76,7 @@ internal sealed class NumberParser
         return !digits.IsEmpty && IsDigits(digits);
     }
 
-    private static bool IsDigits(ReadOnlySpan<char> text) => !text.ContainsAnyExceptInRange('0', '9');
+    private static bool IsDigits(ReadOnlySpan<char> text) => !text.ContainsAnyExcept(Scanner.AsciiDigits);
 
     private static bool IsWellFormed(ReadOnlySpan<char> body, char mark, bool allowsGroups)
     {
@@ -89,7 +89,7 @@ internal sealed class NumberParser
     /// <summary>Groups of three, or of two before the last as in India, with one separator throughout.</summary>
     private static bool IsGrouped(ReadOnlySpan<char> whole)
     {
-        var first = whole.IndexOfAnyExceptInRange('0', '9');
+        var first = whole.IndexOfAnyExcept(Scanner.AsciiDigits);
         var separator = whole[first];
         if (first is < 1 or > 3 || whole[0] == '0' || separator is not (',' or '.' or ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019' or '_'))
         {

@@ -1,8 +1,13 @@
+using System.Buffers;
+
 namespace ContinualDp.Client.Input;
 
 /// <summary>A position in a short text, for the parsers of times and durations.</summary>
 internal ref struct Scanner(ReadOnlySpan<char> text)
 {
+    // The range searches of spans box their bounds until the runtime has optimized them.
+    public static readonly SearchValues<char> AsciiDigits = SearchValues.Create("0123456789");
+
     public ReadOnlySpan<char> Rest { get; private set; } = text;
 
     public readonly bool AtEnd => Rest.IsEmpty;
