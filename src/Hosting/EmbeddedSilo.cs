@@ -1,42 +1,76 @@
 using System.Net;
+using ContinualDp.Hosting.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
-using Orleans.Serialization;
+using Orleans.Providers;
 using Orleans.Storage;
 
 namespace ContinualDp.Hosting;
 
-/// <summary>A silo inside this process, for this process alone.</summary>
-internal sealed class EmbeddedSilo(IHost host) : IAsyncDisposable
+/// <summary>A silo inside this process, for this process alone. It opens no socket.</summary>
+internal sealed class EmbeddedSilo(IHost host, IDisposable? storage) : IAsyncDisposable
 {
+    // No message is lost inside a process, so a time-out could only cut a large step short.
+    private static readonly TimeSpan ResponseTimeout = TimeSpan.FromMinutes(30);
+
     public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
 
     /// <summary>A throw-away silo that leaves nothing on disk.</summary>
-    public static Task<EmbeddedSilo> InMemoryAsync(CancellationToken token) => StartAsync(silo => silo.AddMemoryGrainStorageAsDefault(options => options.NumStorageGrains = 1), token);
+    public static Task<EmbeddedSilo> InMemoryAsync(CancellationToken token) => StartAsync(
+        silo => silo.AddMemoryGrainStorageAsDefault(options => (options.NumStorageGrains, options.GrainStorageSerializer) = (1, RecordSerializer.Instance)),
+        storage: null,
+        token);
+
+    /// <summary>A silo on the streams in a folder, which is created if need be and is this silo's alone until it is disposed of.</summary>
+    /// <exception cref="ContinualDpException">The folder is in use, cannot be written, or holds something unreadable.</exception>
+    public static async Task<EmbeddedSilo> OnFolderAsync(string folder, CancellationToken token)
+    {
+        var storage = new SqliteGrainStorage(RecordDatabase.Open(folder));
+        try
+        {
+            return await StartAsync(silo => silo.Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, storage), storage, token);
+        }
+        catch
+        {
+            storage.Dispose();
+            throw;
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {
-        await host.StopAsync();
-        host.Dispose();
+        using (storage)
+        {
+            await host.AbortAsync();
+        }
     }
 
-    private static async Task<EmbeddedSilo> StartAsync(Action<ISiloBuilder> addStorage, CancellationToken token)
+    private static async Task<EmbeddedSilo> StartAsync(Action<ISiloBuilder> addStorage, IDisposable? storage, CancellationToken token)
     {
-        var builder = Host.CreateEmptyApplicationBuilder(null);
+        token.ThrowIfCancellationRequested();
+        var builder = QuietHost.CreateBuilder();
         builder.UseOrleans(silo =>
         {
             var self = new IPEndPoint(IPAddress.Loopback, EndpointOptions.DEFAULT_SILO_PORT);
-            silo.UseDevelopmentClustering(self).AddContinualDp().Configure<EndpointOptions>(options =>
-            {
-                (options.AdvertisedIPAddress, options.SiloPort, options.GatewayPort) = (self.Address, self.Port, 0);
-                options.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0);
-            });
-            silo.Services.AddSingleton<IGrainStorageSerializer>(services => new OrleansGrainStorageSerializer(services.GetRequiredService<Serializer>()));
+            silo.UseDevelopmentClustering(self)
+                .ConfigureEndpoints(self.Address, self.Port, gatewayPort: 0)
+                .Configure<SiloMessagingOptions>(options => options.ResponseTimeout = ResponseTimeout)
+                .AddContinualDp();
+            NoListener.ReplaceSockets(silo.Services);
             addStorage(silo);
         });
         var host = builder.Build();
-        await host.StartAsync(token);
-        return new EmbeddedSilo(host);
+        try
+        {
+            await host.StartAsync(token);
+            return new EmbeddedSilo(host, storage);
+        }
+        catch
+        {
+            await host.AbortAsync();
+            token.ThrowIfCancellationRequested();
+            throw;
+        }
     }
 }

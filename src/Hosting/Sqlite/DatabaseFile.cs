@@ -1,0 +1,121 @@
+using ContinualDp.Grains.Storage;
+using Microsoft.Data.Sqlite;
+using static SQLitePCL.raw;
+
+namespace ContinualDp.Hosting.Sqlite;
+
+/// <summary>Creates and opens the SQLite file, and puts SQLite's errors into words.</summary>
+internal static class DatabaseFile
+{
+    public const int FormatVersion = 1;
+
+    // "CDP" and a zero byte, in the file's header.
+    private const int ApplicationId = 0x43445000;
+
+    private const string Settings = """
+        PRAGMA journal_mode = WAL;
+        PRAGMA synchronous = FULL;
+        PRAGMA fullfsync = ON;
+        PRAGMA secure_delete = ON;
+        PRAGMA temp_store = MEMORY;
+        PRAGMA journal_size_limit = 8388608;
+        """;
+
+    /// <summary>Changes nothing in a file until it is known to be ours, in a format that we know.</summary>
+    public static SqliteConnection Open(string path)
+    {
+        if (!File.Exists(path) && !File.Exists($"{path}-wal"))
+        {
+            Create(path);
+        }
+
+        // SQLite would take an empty file for a new database, and delete the log beside it.
+        if (new FileInfo(path) is not { Exists: true, Length: > 0 })
+        {
+            throw Unreadable(path, "is empty or missing");
+        }
+
+        var connection = Connect(path);
+        try
+        {
+            connection.Execute("PRAGMA locking_mode = EXCLUSIVE");
+            if (connection.Execute("PRAGMA application_id") is not (long)ApplicationId)
+            {
+                throw Unreadable(path, "is not a database of ContinualDp");
+            }
+
+            if (connection.Execute("PRAGMA user_version") is not (long)FormatVersion)
+            {
+                throw RecordStore.TooNew($"The file '{path}'");
+            }
+
+            connection.Execute(Settings);
+            return connection;
+        }
+        catch
+        {
+            connection.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Runs statements, and returns the first value that they give.</summary>
+    public static object? Execute(this SqliteConnection connection, string sql)
+    {
+        using var command = new SqliteCommand(sql, connection);
+        using var rows = command.ExecuteReader();
+        var first = rows.Read() ? rows.GetValue(0) : null;
+
+        // Left to Dispose, the remaining statements would run with their errors ignored.
+        while (rows.NextResult())
+        {
+        }
+
+        return first;
+    }
+
+    public static ContinualDpException Explain(Exception error, string path) => error switch
+    {
+        ContinualDpException ours => ours,
+        SqliteException { SqliteErrorCode: SQLITE_NOTADB } => Unreadable(path, "is not a database of ContinualDp"),
+        SqliteException { SqliteErrorCode: SQLITE_CORRUPT or SQLITE_ERROR } => Unreadable(path, "is damaged"),
+        SqliteException { SqliteErrorCode: SQLITE_BUSY } =>
+            new(ErrorReason.Conflict, $"The file '{path}' is in use by another process. Close that and try again."),
+        SqliteException { SqliteErrorCode: SQLITE_FULL } =>
+            new(ErrorReason.Unavailable, $"The disk that holds '{path}' is full. The request was not acknowledged; make room and repeat it."),
+        _ => new(ErrorReason.Unavailable, $"The file '{path}' could not be read or written ({error.Message.TrimEnd('.')}). The request was not acknowledged; check the disk and repeat it."),
+    };
+
+    // The file gets its name only when it is complete, so an empty one under that name is always damage.
+    private static void Create(string path)
+    {
+        var draft = $"{path}.new";
+
+        // SQLite gives its log the permissions of this file.
+        DataFolder.OpenPrivateFile(draft, FileMode.Create).Dispose();
+        using (var connection = Connect(draft))
+        {
+            connection.Execute($"""
+                PRAGMA journal_mode = MEMORY;
+                BEGIN;
+                PRAGMA application_id = {ApplicationId};
+                PRAGMA user_version = {FormatVersion};
+                CREATE TABLE records (name TEXT NOT NULL PRIMARY KEY, etag TEXT NOT NULL, content BLOB NOT NULL) STRICT;
+                COMMIT;
+                """);
+        }
+
+        File.Move(draft, path);
+    }
+
+    private static SqliteConnection Connect(string path)
+    {
+        var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = SqliteOpenMode.ReadWrite, Pooling = false, DefaultTimeout = 1 };
+        var connection = new SqliteConnection(settings.ConnectionString);
+        connection.Open();
+        return connection;
+    }
+
+    private static ContinualDpException Unreadable(string path, string fault) =>
+        new(ErrorReason.UnreadableStorage, $"The file '{path}' {fault}. Nothing was overwritten; check the folder, or name another.");
+}

@@ -1,0 +1,135 @@
+using System.Collections.Concurrent;
+
+namespace ContinualDp.Hosting.Sqlite;
+
+/// <summary>The one thread that touches the database. Changes that arrive during a commit share the next one, and its fsync.</summary>
+/// <remarks>Reads run between transactions and changes are answered after theirs, so nobody learns of anything that is not yet durable.</remarks>
+internal sealed class GroupCommitter : IDisposable
+{
+    private const int LargestGroup = 1024;
+    private static readonly TimeSpan IdleBeforeEmptyingLog = TimeSpan.FromSeconds(1);
+
+    // Callers wait for their answers, and that bounds the queue.
+    private readonly BlockingCollection<Request> _queue = [];
+    private readonly RecordDatabase _database;
+    private readonly Thread _thread;
+
+    public GroupCommitter(RecordDatabase database)
+    {
+        _database = database;
+        _thread = new Thread(Run) { IsBackground = true, Name = "SQLite storage" };
+        _thread.Start();
+    }
+
+    public Task<RecordVersion?> ReadAsync(string name) => Enqueue(new Read(name)).Answer.Task;
+
+    /// <summary>True once the change is on disk; false if the record has another ETag.</summary>
+    public Task<bool> ChangeAsync(RecordChange change) => Enqueue(new Write(change)).Answer.Task;
+
+    /// <summary>Finishes what is queued, and closes the database.</summary>
+    public void Dispose()
+    {
+        _queue.CompleteAdding();
+        _thread.Join();
+    }
+
+    private T Enqueue<T>(T request)
+        where T : Request
+    {
+        try
+        {
+            _queue.Add(request);
+            return request;
+        }
+        catch (InvalidOperationException)
+        {
+            throw new ContinualDpException(ErrorReason.Unavailable, "The silo is stopping. The request was not acknowledged, and is safe to repeat.");
+        }
+    }
+
+    private void Run()
+    {
+        using var database = _database;
+        while (WaitForRequest() is { } first)
+        {
+            List<Request> group = [first];
+            while (group.Count < LargestGroup && _queue.TryTake(out var next))
+            {
+                group.Add(next);
+            }
+
+            foreach (var read in group.OfType<Read>())
+            {
+                Answer(read);
+            }
+
+            if (group.OfType<Write>().ToArray() is { Length: > 0 } writes)
+            {
+                Commit(writes);
+            }
+        }
+    }
+
+    private Request? WaitForRequest()
+    {
+        if (_queue.TryTake(out var request, IdleBeforeEmptyingLog) || _queue.IsCompleted)
+        {
+            return request;
+        }
+
+        try
+        {
+            _database.EmptyLog();
+        }
+        catch (ContinualDpException)
+        {
+            // The log stays valid, and the next write reports what is wrong with the disk.
+        }
+
+        return _queue.TryTake(out request, Timeout.Infinite) ? request : null;
+    }
+
+    private void Answer(Read read)
+    {
+        try
+        {
+            read.Answer.SetResult(_database.Read(read.Name));
+        }
+        catch (ContinualDpException error)
+        {
+            read.Answer.SetException(error);
+        }
+    }
+
+    private void Commit(Write[] writes)
+    {
+        try
+        {
+            foreach (var (write, isApplied) in writes.Zip(_database.Commit(writes.Select(write => write.Change))))
+            {
+                write.Answer.SetResult(isApplied);
+            }
+        }
+        catch (ContinualDpException error) when (writes is [var only])
+        {
+            only.Answer.SetException(error);
+        }
+        catch (ContinualDpException)
+        {
+            // A damaged or oversized record must not fail the streams that happened to share its commit.
+            Array.ForEach(writes, write => Commit([write]));
+        }
+    }
+
+    private abstract record Request;
+
+    private sealed record Read(string Name) : Request
+    {
+        public TaskCompletionSource<RecordVersion?> Answer { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+
+    private sealed record Write(RecordChange Change) : Request
+    {
+        public TaskCompletionSource<bool> Answer { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+}
