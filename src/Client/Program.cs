@@ -1,1 +1,5 @@
-return 0;
+using ContinualDp.Client;
+
+var terminal = Terminal.OfProcess();
+Console.CancelKeyPress += (_, press) => press.Cancel = terminal.TryInterrupt();
+return await Cli.RunAsync(args, terminal);

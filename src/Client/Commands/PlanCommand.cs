@@ -1,0 +1,46 @@
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Loading;
+using ContinualDp.Client.Output;
+using ContinualDp.Client.Specs;
+using ContinualDp.Specs;
+
+namespace ContinualDp.Client.Commands;
+
+internal static class PlanCommand
+{
+    public static Verb Verb { get; } = new("plan", "Predict each method's error for a spec, without any data.", "cdp plan counter --steps 365 --epsilon 1 --expect 50000")
+    {
+        Operands = [Kinds.Operand],
+        Groups = [SpecFlags.Privacy, SpecFlags.Schedule, SpecFlags.OfKinds, Destination.Flags, ColumnFlags.TimeForms],
+        Action = RunAsync,
+    };
+
+    private static Task RunAsync(Call call)
+    {
+        var given = call.Arguments;
+        var kind = Kinds.Named(given.Operands[0]);
+        var spec = SpecReader.Read(kind, given, SpecReader.ReadSchedule(given));
+        using var destination = new Destination(call);
+        var plan = spec.Plan();
+
+        var sheet = new Sheet("method", "chosen", "bound", "stderr", "note");
+        foreach (var method in plan.Methods)
+        {
+            sheet.Add(method.Method.Name(), method.Method == plan.Method, method.Bound, Words.Rounded(method.StandardError), method.Note);
+        }
+
+        destination.Say($"{kind.Title}, {Words.Steps(spec.Schedule)}");
+        sheet.Write(destination);
+        destination.Say(spec.Method == Method.Auto
+            ? $"auto picks {plan.Method.Name()}, whose bound is the smallest. The bound is the worst error to expect; stderr is a typical one."
+            : $"You chose {plan.Method.Name()}. The bound is the worst error to expect; stderr is a typical one.");
+        destination.Say(plan.Protection);
+        destination.Say(plan.Promise);
+        foreach (var warning in Summary.Warnings(plan))
+        {
+            destination.Warn(warning);
+        }
+
+        return Task.CompletedTask;
+    }
+}

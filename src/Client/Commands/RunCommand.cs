@@ -1,0 +1,90 @@
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Input;
+using ContinualDp.Client.Loading;
+using ContinualDp.Client.Output;
+using ContinualDp.Client.Specs;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Client.Commands;
+
+internal static class RunCommand
+{
+    private const string NotPrivate = "THIS OUTPUT IS NOT PRIVATE: --show-truth adds the exact values. Do not share it.";
+
+    private static readonly Flag ShowTruth = new("--show-truth", null, "add the exact values, to judge the noise; the output is then NOT private");
+
+    public static Verb Verb { get; } = new(
+        "run",
+        "Publish a private statistic for every step of one file. Stores nothing.",
+        "cdp run histogram samples/visits.csv --time time --category page --categories home,search,cart --from 2025-03-03 --to 2025-03-10 --every 1h --epsilon 1")
+    {
+        Operands = [Kinds.Operand, new("FILE", "CSV, TSV or JSON Lines, plain or gzipped; - is standard input")],
+        Groups =
+        [
+            new("Columns", [ColumnFlags.Time, .. ColumnFlags.OfKinds, ColumnFlags.RowPerStep]),
+            SpecFlags.Privacy,
+            SpecFlags.Schedule,
+            SpecFlags.OfKinds,
+            new("Output", [.. Destination.FlagsWithPlot.Flags, ShowTruth]),
+            ColumnFlags.Forms,
+        ],
+        Action = RunAsync,
+    };
+
+    private static async Task RunAsync(Call call)
+    {
+        var (given, terminal, token) = (call.Arguments, call.Terminal, call.Token);
+        var entry = Kinds.Named(given.Operands[0]);
+        var span = new RunSpan(given);
+        var kind = ReadKind(entry, given, span);
+        var columns = ColumnFlags.Read(given, kind);
+        using var destination = new Destination(call, given.Operands[1]);
+        using var reader = EventReader.Open(given.Operands[1], columns, kind, terminal);
+        using var silo = new ScratchSilo();
+        var plan = kind.Spec.Plan();
+
+        var file = await LoadedFile.ReadAsync(reader, span, kind, terminal, token);
+        var last = file.Schedule.Horizon!.Value;
+        kind.RequireFewValues(last, LoadedFile.InOneCommand);
+        var stream = await silo.CreateAsync(kind.Spec with { Schedule = file.Schedule }, token);
+        var sender = new StepSender(stream.Link);
+        foreach (var step in file.Steps)
+        {
+            await sender.AddAsync(step, file.EventsOf(step), token);
+        }
+
+        await sender.FlushAsync(token);
+        await StepSender.AdvanceAsync(stream, 0, last, terminal, token);
+
+        var truth = given.Has(ShowTruth) ? new Truth(stream.Link.Kind) : null;
+        var report = new Report(destination, stream.Link, TableDetail.Short, hasTruth: truth is not null);
+        try
+        {
+            await foreach (var release in stream.GetHistoryAsync(1, token))
+            {
+                report.Add(release, truth?.After(file.EventsOf(release.Step)));
+            }
+
+            report.Finish();
+            destination.Flush();
+        }
+        finally
+        {
+            // These hold for whatever was written, also where the reader closed the pipe early.
+            foreach (var warning in plan.Warnings.Where(warning => !Summary.RestsOnGuess(warning)).Concat(truth is null ? [] : [NotPrivate]))
+            {
+                terminal.Warn(warning);
+            }
+        }
+    }
+
+    private static StreamKind ReadKind(KindEntry entry, Arguments given, RunSpan span)
+    {
+        given.Forbid([SpecFlags.Budget], _ => "is for stored streams; see 'cdp create --help'. 'cdp run' stores nothing, so it cannot charge a budget.");
+        var kind = SpecReader.Read(entry, given, span.Provisional).CreateKind();
+        kind.RequireFewValues(kind.PlannedSteps, LoadedFile.InOneCommand);
+        return kind.Spec is CounterSpec && given.Has(ColumnFlags.RowPerStep) && !given.Has(ColumnFlags.Amount)
+            ? throw new InputException($"A counter with {ColumnFlags.RowPerStep} needs {ColumnFlags.Amount}: otherwise its step number would be its exact count.")
+            : kind;
+    }
+}

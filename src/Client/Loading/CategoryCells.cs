@@ -1,0 +1,93 @@
+using ContinualDp.Client.Input;
+using ContinualDp.Client.Output;
+using ContinualDp.Events;
+using ContinualDp.Specs;
+
+namespace ContinualDp.Client.Loading;
+
+/// <summary>Splits cells that hold several categories, and notices undeclared ones that look like a slip of the finger.</summary>
+internal sealed class CategoryCells(CategorySpec spec)
+{
+    private const int MostRemembered = 1000;
+    private const int MostComparisons = 200_000;
+    private const int MostWarnings = 5;
+
+    // Codes such as AA and UA are all near misses of each other.
+    private const int ShortestMisspelling = 4;
+
+    private readonly Categories _declared = new(spec.Categories);
+    private readonly Dictionary<string, long>.AlternateLookup<ReadOnlySpan<char>> _undeclared =
+        new Dictionary<string, long>(StringComparer.OrdinalIgnoreCase).GetAlternateLookup<ReadOnlySpan<char>>();
+
+    private readonly List<string> _names = [];
+    private long _undeclaredCount;
+    private long _cut;
+
+    /// <summary>The cell's categories, until the next call; null where it has at most one.</summary>
+    public List<string>? Split(ReadOnlySpan<char> cell)
+    {
+        if (!cell.Contains('|'))
+        {
+            return null;
+        }
+
+        _names.Clear();
+        foreach (var range in cell.Split('|'))
+        {
+            if (cell[range].Trim() is { IsEmpty: false } name)
+            {
+                var column = _declared.ColumnOf(name);
+                _names.Add(column < _declared.Count ? _declared.Names[column] : Remember(name));
+            }
+        }
+
+        _cut += _names.Count > spec.MaxCategoriesPerEvent && _names.Distinct().Count() > spec.MaxCategoriesPerEvent ? 1 : 0;
+        return _names;
+    }
+
+    /// <summary>Tells from an event's changes whether its one category is declared, which saves a second look-up.</summary>
+    public void Observe(ReadOnlySpan<char> cell, ReadOnlySpan<Change> changes)
+    {
+        if (!cell.IsEmpty && (changes.IsEmpty || changes[0].Key >= _declared.Count))
+        {
+            Remember(cell);
+        }
+    }
+
+    public void Report(string source, Terminal terminal)
+    {
+        if (_cut > 0)
+        {
+            terminal.Warn($"{source}: cut {Words.Count(_cut, "row")} to the first {Words.Count(spec.MaxCategoriesPerEvent, "category", "categories")}. A stream declared with a higher --max-categories counts more.");
+        }
+
+        if (_undeclaredCount > 0)
+        {
+            terminal.Note($"{source}: {Words.Count(_undeclaredCount, "undeclared category", "undeclared categories")} in rows went to {Categories.Other}.");
+        }
+
+        var misses = _undeclared.Dictionary.Where(seen => seen.Key.Length is >= ShortestMisspelling and <= Limits.NameLength)
+            .OrderByDescending(seen => seen.Value)
+            .Take(MostComparisons / _declared.Count)
+            .Select(seen => (Name: seen.Key, Rows: seen.Value, Near: Suggestions.Nearest(seen.Key, _declared.Names)))
+            .Where(miss => miss.Near is not null && !DifferInDigitsOnly(miss.Name, miss.Near));
+        foreach (var (name, rows, near) in misses.Take(MostWarnings))
+        {
+            terminal.Warn($"{source}: the category {InputException.Quote(name)} ({Words.Count(rows, "row")}) is not declared, but {InputException.Quote(near)} is. Is one of them misspelt?");
+        }
+    }
+
+    private static bool DifferInDigitsOnly(string first, string second) =>
+        first.ToUpperInvariant().Where(letter => !char.IsDigit(letter)).SequenceEqual(second.ToUpperInvariant().Where(letter => !char.IsDigit(letter)));
+
+    private string Remember(ReadOnlySpan<char> name)
+    {
+        _undeclaredCount++;
+        if (_undeclared.TryGetValue(name, out var rows) || (_undeclared.Dictionary.Count < MostRemembered && name.Length <= Limits.NameLength))
+        {
+            _undeclared[name] = rows + 1;
+        }
+
+        return Categories.Other;
+    }
+}

@@ -1,0 +1,89 @@
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Input;
+using ContinualDp.Client.Specs;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Client.Loading;
+
+/// <summary>The flags that say which columns to read, and how.</summary>
+internal static class ColumnFlags
+{
+    public static readonly Flag Time = new("--time", "COLUMN", "the column with each event's time, or DATE+TIME for two columns");
+    public static readonly Flag Category = new("--category", "COLUMN", "the column with each event's category, or several joined by |");
+    public static readonly Flag Amount = new("--amount", "COLUMN", "the column with what each event adds; without it, 1");
+    public static readonly Flag Value = new("--value", "COLUMN", "the column with each event's whole number");
+    public static readonly Flag Member = new("--member", "COLUMN", "the column with who joins or leaves");
+    public static readonly Flag User = new("--user", "COLUMN", "the column with each event's user");
+    public static readonly Flag Op = new("--op", "COLUMN", "the column with insert, add, join or 1; or delete, remove, leave or -1");
+    public static readonly Flag RowPerStep = new("--row-per-step", null, "make each row a step, in place of --time; the number of rows is then public");
+
+    public static readonly Flag Scale = new("--scale", "N", "multiply amounts and values: 100 reads 12.50 as 1250");
+    public static readonly Flag Zone = new("--zone", "ZONE", "the IANA zone of times without an offset (default UTC)");
+    public static readonly Flag DateOrder = new("--date-order", "dmy|mdy|ymd", "how to read a date such as 01/02/2025");
+    public static readonly Flag Century = new("--century", "N", "what to add to two-digit years, such as 2000");
+    public static readonly Flag UnixUnit = new("--unix-unit", "UNIT", "what a time written as a number counts: s, ms, us, ns, or none for 20250131");
+    public static readonly Flag Dst = new("--dst", "earlier|later", "which instant is meant when a change of clocks repeats or skips a time");
+    public static readonly Flag DecimalMark = new("--decimal-mark", "MARK", "point or comma");
+    public static readonly Flag Encoding = new("--encoding", "NAME", "the file's encoding, such as windows-1251");
+    public static readonly Flag HeaderLine = new("--header-line", "N", "the line that names the columns");
+    public static readonly Flag NoQuotes = new("--no-quotes", null, "read quotation marks as ordinary characters");
+    public static readonly Flag SkipBadRows = new("--skip-bad-rows", null, "leave out rows that cannot be read, and say how many");
+
+    public static readonly Flag[] OfKinds = [Category, Amount, Value, Member, User, Op];
+    public static readonly FlagGroup Forms = new(
+        "Reading the file", SkipBadRows, Scale, Zone, DateOrder, Century, UnixUnit, Dst, DecimalMark, Encoding, HeaderLine, NoQuotes);
+
+    /// <summary>For commands that read times in flags, and no file.</summary>
+    public static readonly FlagGroup TimeForms = new("Reading --from and --to", Zone, DateOrder, Century, UnixUnit, Dst);
+
+    public static ColumnOptions Read(Arguments given) => new()
+    {
+        Time = given[Time],
+        Category = given[Category],
+        Amount = given[Amount],
+        Value = given[Value],
+        Member = given[Member],
+        User = given[User],
+        Op = given[Op],
+        RowPerStep = given.Has(RowPerStep),
+        Scale = given.Whole(Scale, 1, 1_000_000_000_000_000_000) ?? 1,
+        Zone = TimeText.FindZone(given[Zone]),
+        DateOrder = given.Choice<DateOrder>(DateOrder),
+        Century = (int?)given.Whole(Century, 0, 9900),
+        UnixUnit = given.Choice<UnixUnit>(UnixUnit),
+        Dst = given.Choice<DstChoice>(Dst),
+        DecimalMark = given.Choice<DecimalMark>(DecimalMark),
+        Encoding = given[Encoding],
+        HeaderLine = (int?)given.Whole(HeaderLine, 1, int.MaxValue),
+        NoQuotes = given.Has(NoQuotes),
+        SkipBadRows = given.Has(SkipBadRows),
+    };
+
+    /// <summary>Reads the flags, and refuses columns that the stream lacks or has no use for.</summary>
+    public static ColumnOptions Read(Arguments given, StreamKind kind)
+    {
+        var entry = Kinds.Of(kind);
+        Kinds.RequireOwn(entry, given, OfKinds);
+        Array.ForEach(entry.RequiredColumns, column => given.Required(column));
+        if (entry.Range(kind.Spec) is null)
+        {
+            given.Forbid([Amount], _ => $"needs a stream declared with {SpecFlags.MaxAmount} A, the most that one event may add. The noise grows with it.");
+        }
+
+        if (!given.Has(Amount) && !given.Has(Value))
+        {
+            given.Forbid([Scale], _ => $"multiplies the column of {Amount} or {Value}, and neither is given.");
+        }
+
+        if (kind.Spec.MaxEventsPerUser is null)
+        {
+            given.Forbid([User], _ => $"needs a stream declared with {SpecFlags.MaxEvents} N, how many events of each user count. Without it, only single events are protected.");
+        }
+        else if (!given.Has(User))
+        {
+            throw new InputException($"{User} COLUMN is missing: a stream with {SpecFlags.MaxEvents} protects users, so each event must name one.");
+        }
+
+        return Read(given);
+    }
+}

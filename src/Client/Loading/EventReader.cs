@@ -1,0 +1,133 @@
+using ContinualDp.Client.Input;
+using ContinualDp.Client.Output;
+using ContinualDp.Client.Specs;
+using ContinualDp.Events;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Client.Loading;
+
+/// <summary>Turns a file's rows into a stream's events, and keeps what the file's owner should hear about them.</summary>
+internal sealed class EventReader : IDisposable
+{
+    private const int RowsPerUpdate = 1 << 14;
+
+    private readonly RowReader _rows;
+    private readonly ColumnOptions _columns;
+    private readonly EventEncoder _encoder;
+    private readonly CategoryCells? _categories;
+    private readonly (long Low, long High) _range;
+    private readonly bool _isInsertOnly;
+    private long _clamped;
+    private long _skippedDeletes;
+
+    public EventReader(RowReader rows, ColumnOptions columns, StreamKind kind)
+    {
+        var entry = Kinds.Of(kind);
+        (_rows, _columns, _encoder, _isInsertOnly) = (rows, columns, new EventEncoder(kind), entry.IsInsertOnly);
+        _range = entry.Range(kind.Spec) ?? (long.MinValue, long.MaxValue);
+        _categories = kind.Spec is CategorySpec spec ? new CategoryCells(spec) : null;
+    }
+
+    public string Name => _rows.Name;
+
+    public Row Row => _rows.Row;
+
+    public static EventReader Open(string path, ColumnOptions columns, StreamKind kind, Terminal terminal) =>
+        new(path == "-" ? RowReader.Open(terminal.Input, "standard input", columns) : RowReader.Open(path, columns), columns, kind);
+
+    /// <summary>Calls <paramref name="take"/> on each row that holds an event.</summary>
+    /// <remarks>It reads on a thread of its own, since a pipe that stays silent would otherwise block Ctrl+C.</remarks>
+    public async Task ReadAsync(Action take, Terminal terminal, CancellationToken token)
+    {
+        using var progress = new ProgressBar(terminal, "Reading");
+        await Task.Factory.StartNew(() => Read(take, progress, token), token, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(token);
+    }
+
+    /// <summary>The current row's event, which lasts until the next.</summary>
+    public EncodedEvent Encode()
+    {
+        var row = Row;
+        long? number = _columns.Amount is not null ? row.Amount : _columns.Value is not null ? row.Value : null;
+        _clamped += number < _range.Low || number > _range.High ? 1 : 0;
+        var category = row.Category;
+        var several = _categories?.Split(category);
+        var item = _encoder.Encode(new RawEvent
+        {
+            Subject = _columns.Member is null ? row.User : row.Member,
+            Number = number,
+            IsRemoval = row.Op == RowOp.Delete,
+            Category = category,
+            Categories = several,
+        });
+        if (several is null)
+        {
+            _categories?.Observe(category, item.Changes);
+        }
+
+        return item;
+    }
+
+    public void Report(Terminal terminal)
+    {
+        foreach (var note in _rows.Notes)
+        {
+            terminal.Note(note);
+        }
+
+        if (_rows.SkippedCount + _skippedDeletes is > 0 and var skipped)
+        {
+            terminal.Warn($"{Name}: skipped {Words.Count(skipped, "bad row")}.");
+            foreach (var cause in _rows.SkippedCauses.Concat(_skippedDeletes > 0 ? [$"{Words.Count(_skippedDeletes, "delete")}, which this kind does not take."] : []))
+            {
+                terminal.Note($"  {cause}");
+            }
+        }
+
+        if (_clamped > 0)
+        {
+            terminal.Warn($"{Name}: clamped {Words.Count(_clamped, _columns.Amount is null ? "value" : "amount")} to the range {_range.Low}..{_range.High}.");
+        }
+
+        _categories?.Report(Name, terminal);
+    }
+
+    public void Dispose()
+    {
+        _rows.Dispose();
+        _encoder.Dispose();
+    }
+
+    private void Read(Action take, ProgressBar progress, CancellationToken token)
+    {
+        for (long count = 1; _rows.Read(); count++)
+        {
+            if (Row.State == RowState.Event && !IsSkippedDelete())
+            {
+                take();
+            }
+
+            if (count % RowsPerUpdate == 0)
+            {
+                token.ThrowIfCancellationRequested();
+                progress.Show((double)_rows.BytesRead / _rows.TotalBytes, Words.Count(count, "row"));
+            }
+        }
+    }
+
+    private bool IsSkippedDelete()
+    {
+        if (!_isInsertOnly || Row.Op != RowOp.Delete)
+        {
+            return false;
+        }
+
+        if (!_columns.SkipBadRows)
+        {
+            throw new InputException(InputException.Describe(
+                Name, Row.Line, _columns.Op, "this is a delete, and the stream takes inserts only. The kind ranges takes both; --skip-bad-rows leaves such rows out."));
+        }
+
+        _skippedDeletes++;
+        return true;
+    }
+}

@@ -1,0 +1,65 @@
+using System.Runtime.InteropServices;
+using ContinualDp.Client.Output;
+using ContinualDp.Events;
+using ContinualDp.Folding;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Client.Loading;
+
+/// <summary>The events of one file by step, read in one pass.</summary>
+internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<long, StepBuffer> slots)
+{
+    public const string InOneCommand = "in one command";
+
+    public Schedule Schedule => schedule;
+
+    /// <summary>The steps that have events, in order.</summary>
+    public IEnumerable<long> Steps => slots.Keys.Select(slot => slot - firstSlot + 1).Where(step => step <= schedule.Horizon).Order();
+
+    public static async Task<LoadedFile> ReadAsync(EventReader reader, RunSpan span, StreamKind kind, Terminal terminal, CancellationToken token)
+    {
+        var rule = kind.Rule;
+        var isSummed = rule is { IsAdditive: true, Values: KeptValues.None } && span.Provisional.StepLength is not null;
+        Dictionary<long, (StepBuffer Events, long Rows)> slots = [];
+        (long Lowest, long Highest)? range = null;
+        long rows = 0;
+        await reader.ReadAsync(Take, terminal, token);
+        reader.Report(terminal);
+
+        var (schedule, firstSlot) = span.Settle(range, reader.Row.Number);
+        if (rows - slots.Where(slot => slot.Key - firstSlot < schedule.Horizon).Sum(slot => slot.Value.Rows) is > 0 and var outside)
+        {
+            terminal.Note($"{reader.Name}: left out {Words.Count(outside, "row")} outside the span.");
+        }
+
+        if (span.IsTakenFromFile && range is not null)
+        {
+            terminal.Warn($"The span, {Words.Time(schedule.Start)} to {Words.Time(schedule.EndOf(schedule.Horizon!.Value))}, was taken from the file and is thereby treated as public. Give --from and --to to avoid that.");
+        }
+
+        return new LoadedFile(schedule, firstSlot, slots.ToDictionary(slot => slot.Key, slot => slot.Value.Events));
+
+        void Take()
+        {
+            rows++;
+            var slot = span.SlotOf(reader.Row);
+            if (span.Excludes(slot))
+            {
+                return;
+            }
+
+            ref var step = ref CollectionsMarshal.GetValueRefOrAddDefault(slots, slot, out var exists);
+            if (!exists)
+            {
+                range = (Math.Min(slot, range?.Lowest ?? slot), Math.Max(slot, range?.Highest ?? slot));
+                kind.RequireFewValues(span.StepsFor(range.Value.Lowest, range.Value.Highest), InOneCommand);
+                step.Events = isSummed ? new StepSums() : new StepRows(rule);
+            }
+
+            step.Rows++;
+            step.Events.Add(reader.Row.UtcTicks, reader.Encode());
+        }
+    }
+
+    public StepEvents EventsOf(long step) => slots.GetValueOrDefault(step - 1 + firstSlot)?.ToEvents() ?? new StepEvents();
+}

@@ -1,0 +1,87 @@
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Input;
+using ContinualDp.Client.Specs;
+
+namespace ContinualDp.Client.Loading;
+
+/// <summary>The steps of <c>cdp run</c>, whose first and last may be known only when the file has been read.</summary>
+/// <remarks>Until then rows go into slots: steps counted from a fixed origin, which a later shift turns into step numbers.</remarks>
+internal sealed class RunSpan
+{
+    private readonly Schedule _given;
+    private readonly bool _isRowPerStep;
+    private readonly long _origin;
+    private readonly long _length;
+    private readonly long? _firstSlot;
+    private readonly long? _lastSlot;
+
+    public RunSpan(Arguments given)
+    {
+        _isRowPerStep = given.Has(ColumnFlags.RowPerStep);
+        if (_isRowPerStep)
+        {
+            given.Forbid(
+                [ColumnFlags.Time, SpecFlags.Every, SpecFlags.From, SpecFlags.To, SpecFlags.Steps],
+                _ => $"does not go with {ColumnFlags.RowPerStep}, which makes each row a step.");
+        }
+        else
+        {
+            given.Required(ColumnFlags.Time);
+            given.Required(SpecFlags.Every);
+        }
+
+        (_given, var end) = SpecReader.ReadSpan(given);
+        if (_given.Clock == StepClock.Wall)
+        {
+            throw new InputException($"{SpecFlags.Clock} wall is for stored streams; see 'cdp create --help'. 'cdp run' closes every step at once.");
+        }
+
+        (_origin, _length) = ((_given.Start ?? end)?.UtcTicks ?? 0, _given.StepLength?.Ticks ?? 1);
+        (_firstSlot, _lastSlot) = _given.Start is not null ? (0, _given.Horizon - 1) : ((long?)null, end is null ? null : (long?)-1);
+    }
+
+    /// <summary>A schedule to check the spec with before any row is read.</summary>
+    public Schedule Provisional => _given with { Horizon = _given.Horizon ?? 1 };
+
+    public bool IsTakenFromFile => !_isRowPerStep && (_firstSlot is null || _lastSlot is null);
+
+    public long SlotOf(Row row)
+    {
+        if (_isRowPerStep)
+        {
+            return row.Number;
+        }
+
+        var (slot, rest) = Math.DivRem(row.UtcTicks - _origin, _length);
+        return rest < 0 ? slot - 1 : slot;
+    }
+
+    public bool Excludes(long slot) => slot < _firstSlot || slot > _lastSlot;
+
+    /// <summary>How many steps it takes to cover these slots.</summary>
+    public long StepsFor(long lowest, long highest) => _given.Horizon ?? (_lastSlot ?? highest) - (_firstSlot ?? lowest) + 1;
+
+    /// <summary>The whole schedule, and the slot of its step 1.</summary>
+    /// <param name="slots">The lowest and highest slots that hold a row.</param>
+    /// <param name="rows">The number of rows, blank ones included.</param>
+    public (Schedule Schedule, long FirstSlot) Settle((long Lowest, long Highest)? slots, long rows)
+    {
+        if (_isRowPerStep)
+        {
+            return rows > 0 ? (Schedule.Manual(rows), 1) : throw new InputException($"The file has no rows, so {ColumnFlags.RowPerStep} gives no steps.");
+        }
+
+        if (slots is not var (lowest, highest))
+        {
+            return _given.Horizon is not null
+                ? (_given, 0)
+                : throw new InputException($"The span is empty: the file has no rows to take it from. Give {SpecFlags.From} and {SpecFlags.To}.");
+        }
+
+        var first = _firstSlot ?? lowest;
+        var start = _origin + first * _length;
+        return start >= 0
+            ? (_given with { Start = new DateTimeOffset(start, TimeSpan.Zero), Horizon = StepsFor(lowest, highest) }, first)
+            : throw new InputException($"The first step would begin before the year 1. Give {SpecFlags.From}.");
+    }
+}

@@ -1,0 +1,97 @@
+using System.Globalization;
+using ContinualDp.Releases;
+
+namespace ContinualDp.Client.Output;
+
+/// <summary>Writes releases as they come, a line for each series of each step.</summary>
+/// <remarks>A run may write 10^8 lines, so whatever repeats from line to line is formatted once.</remarks>
+internal sealed class ReleaseWriter
+{
+    private const int WidestSeries = 40;
+
+    private readonly TextWriter _writer;
+    private readonly OutputFormat _format;
+    private readonly bool _isScreen;
+    private readonly bool _hasTruth;
+    private readonly int _seriesWidth;
+    private readonly string[] _series;
+    private (Answer Of, string Text)? _tail;
+
+    public ReleaseWriter(Destination destination, IReadOnlyList<string> series, bool hasTruth)
+    {
+        (_writer, _format, _isScreen, _hasTruth) = (destination.Writer, destination.Format, destination.IsScreen, hasTruth);
+        _seriesWidth = Math.Min(WidestSeries, series.Append("series").Max(name => name.Length));
+        _series = [.. series.Select(name => _format switch
+        {
+            OutputFormat.Csv => $"{Text(name)},",
+            OutputFormat.Json => $"\"series\":{Text(name)},\"value\":",
+            _ => $"{Text(name).PadRight(_seriesWidth)} ",
+        })];
+        _writer.Write(_format switch
+        {
+            OutputFormat.Csv => $"step,time,series,value,stderr,bound,label{(hasTruth ? ",truth" : "")}\n",
+            OutputFormat.Json => "",
+            _ => $"{"step",8}  {"time",-20}  {"series".PadRight(_seriesWidth)} {"value",13} {"stderr",9} {"bound",9}  label\n",
+        });
+    }
+
+    private string Null => _format == OutputFormat.Json ? "null" : "";
+
+    public void Write(Release release, long?[]? truth)
+    {
+        var time = Words.Time(release.Time);
+        var head = _format switch
+        {
+            OutputFormat.Csv => $"{release.Step},{time},",
+            OutputFormat.Json => $"{{\"step\":{release.Step},\"time\":{Text(time)},",
+            _ => $"{release.Step,8}  {time,-20}  ",
+        };
+        for (var index = 0; index < _series.Length; index++)
+        {
+            var answer = release.Answers[index];
+            _writer.Write(head);
+            _writer.Write(_series[index]);
+            Write(answer.Value);
+            _writer.Write(Tail(answer with { Value = null }));
+            if (_hasTruth)
+            {
+                _writer.Write(_format == OutputFormat.Json ? ",\"truth\":" : ",");
+                Write(truth![index]);
+            }
+
+            _writer.Write(_format == OutputFormat.Json ? "}\n" : "\n");
+        }
+    }
+
+    private void Write(long? number)
+    {
+        Span<char> digits = stackalloc char[20];
+        _writer.Write(_format == OutputFormat.Table ? Words.Number(number).PadLeft(13)
+            : number is { } value && value.TryFormat(digits, out var length, provider: CultureInfo.InvariantCulture) ? digits[..length]
+            : Null);
+    }
+
+    private string Tail(Answer answer)
+    {
+        if (_tail?.Of != answer)
+        {
+            var stderr = Words.Rounded(answer.StandardError)?.ToString(CultureInfo.InvariantCulture) ?? Null;
+            var bound = answer.Bound?.ToString(CultureInfo.InvariantCulture) ?? Null;
+            _tail = (answer, _format switch
+            {
+                OutputFormat.Csv => $",{stderr},{bound},{Text(answer.Label)}",
+                OutputFormat.Json => $",\"stderr\":{stderr},\"bound\":{bound},\"label\":{Text(answer.Label)}",
+                _ => $" {stderr,9} {Words.Number(answer.Bound),9}  {Text(answer.Label)}".TrimEnd(),
+            });
+        }
+
+        return _tail.Value.Text;
+    }
+
+    private string Text(string? text) => text is null ? Null : _format switch
+    {
+        OutputFormat.Csv => SafeText.ForCsv(text, _isScreen),
+        OutputFormat.Json => SafeText.ForJson(text),
+        _ => SafeText.ForScreen(text),
+    };
+}

@@ -1,0 +1,86 @@
+using ContinualDp.Client.Charts;
+using ContinualDp.Client.Specs;
+using ContinualDp.Planning;
+using ContinualDp.Specs;
+using ContinualDp.Streams;
+using Spectre.Console;
+
+namespace ContinualDp.Client.Output;
+
+/// <summary>Which releases a table shows. CSV and JSON always have all.</summary>
+internal enum TableDetail
+{
+    /// <summary>The leading series of the last step.</summary>
+    Short,
+
+    /// <summary>Every series of the last step.</summary>
+    LastStep,
+
+    EveryStep,
+}
+
+/// <summary>Shows a stream's releases: the data, a chart, and in plain words what they are worth.</summary>
+internal sealed class Report
+{
+    private const int ShortTableRows = 20;
+
+    private readonly Destination _destination;
+    private readonly StreamLink _link;
+    private readonly TableDetail _detail;
+    private readonly ReleaseWriter? _writer;
+    private readonly Timeline _timeline;
+
+    public Report(Destination destination, StreamLink link, TableDetail detail, IReadOnlyList<string>? series = null, bool hasTruth = false)
+    {
+        (_destination, _link, _detail) = (destination, link, detail);
+        _timeline = new Timeline(series ?? link.Kind.Series, Kinds.Of(link.Kind));
+        _writer = destination.Format != OutputFormat.Table || detail == TableDetail.EveryStep ? new ReleaseWriter(destination, _timeline.Series, hasTruth) : null;
+    }
+
+    public static string Title(StreamKind kind, Method method) => $"{Kinds.Of(kind).Title} at {kind.Spec.Privacy}, method {method.Name()}";
+
+    public void Add(Release release, long?[]? truth = null)
+    {
+        _writer?.Write(release, truth);
+        _timeline.Add(release, truth);
+    }
+
+    public void Finish()
+    {
+        var title = Title(_link.Kind, _link.Method);
+        if (_destination.Plot is { } plot)
+        {
+            SvgChart.Write(plot.Writer, Chart.Of(_timeline), title, Planner.Promise(_link.Kind));
+        }
+
+        if (_timeline.Last is not { } last)
+        {
+            _destination.Say(_timeline.Series.Count == 0 ? "There is nothing to show." : "No step to show has been published yet.");
+            return;
+        }
+
+        if (_destination.Canvas is { } canvas)
+        {
+            canvas.WriteLine();
+            _destination.Say(title);
+            if (_timeline.Count > 1)
+            {
+                Chart.Of(_timeline).ForEach(chart => TerminalChart.Draw(canvas, chart));
+            }
+
+            if (_detail != TableDetail.EveryStep)
+            {
+                var shown = _timeline.Leading(_detail == TableDetail.Short || _writer is not null ? ShortTableRows : int.MaxValue);
+                _destination.Say($"After {Words.Step(last.Release)}{(shown.Length < _timeline.Series.Count ? $", the leading {shown.Length} of {Limits.Text(_timeline.Series.Count)} series" : "")}:");
+                canvas.Write(Summary.Table(_timeline, shown).ToTable());
+            }
+        }
+
+        if (_destination.Canvas is not null || _detail == TableDetail.Short)
+        {
+            Summary.Sentences(_timeline, _link.Kind).ForEach(_destination.Say);
+        }
+
+        Summary.Warnings(_timeline, _link.Kind).ForEach(_destination.Warn);
+    }
+}

@@ -1,0 +1,41 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace ContinualDp.Client.Output;
+
+/// <summary>Keeps users' text from acting as anything but text.</summary>
+internal static class SafeText
+{
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
+
+    /// <summary>Spells out the characters that steer a terminal, reorder a line, or cannot stand in XML.</summary>
+    public static string ForScreen(string text)
+    {
+        var safe = new StringBuilder(text.Length);
+        foreach (var rune in text.EnumerateRunes())
+        {
+            var steers = Rune.IsControl(rune) || rune.Value is (>= 0x2028 and <= 0x202E) or (>= 0x2066 and <= 0x2069) or 0xFFFE or 0xFFFF;
+            safe.Append(steers ? $"\\u{rune.Value:x4}" : rune.ToString());
+        }
+
+        return safe.ToString();
+    }
+
+    public static string Shortened(string text, int length) => ForScreen(text) is var safe && new StringInfo(safe) is var letters && letters.LengthInTextElements > length
+        ? letters.SubstringByTextElements(0, length - 1) + "…"
+        : safe;
+
+    /// <summary>A CSV cell that no spreadsheet runs as a formula.</summary>
+    public static string ForCsv(string text, bool isOnScreen)
+    {
+        var isFormula = (text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..])
+            && !decimal.TryParse(text, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _);
+        text = (isFormula ? "'" : "") + (isOnScreen ? ForScreen(text) : text);
+        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+    }
+
+    public static string ForJson(string text) => $"\"{JsonEncodedText.Encode(Encoding.UTF8.GetBytes(text), JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+}

@@ -1,0 +1,70 @@
+using ContinualDp.Client.Specs;
+using ContinualDp.Planning;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Client.Output;
+
+/// <summary>Says what releases protect and how far to trust them. Apart from the truth column, it looks at private values only.</summary>
+internal static class Summary
+{
+    private const string NoiseWarning = "mostly noise";
+
+    public static Sheet Table(Timeline timeline, IEnumerable<int> shown)
+    {
+        var (release, truth) = timeline.Last!;
+        var sheet = new Sheet("series", "label", "value", "alert", "± bound", "bound, in elements", "truth");
+        foreach (var index in shown)
+        {
+            var (value, reading) = (release.Values[index], timeline.Readings[index]);
+            var alert = timeline.FiredAt[index] is not { } fired ? "not fired" : timeline.Count > 1 ? $"fired at {Words.Step(fired)}" : "fired";
+            sheet.Add(
+                value.Series,
+                value.Label,
+                (object?)value.Value ?? "none",
+                reading == Reading.Alert ? alert : null,
+                reading == Reading.Position ? null : value.Bound,
+                reading == Reading.Position ? value.Bound : null,
+                truth?[index]);
+        }
+
+        return sheet;
+    }
+
+    public static List<string> Sentences(Timeline timeline, StreamKind kind)
+    {
+        List<string> sentences = [Planner.Protection(kind), Planner.Promise(kind)];
+        if (timeline.Accuracy is ( > 0 and var compared, var outside, var largest))
+        {
+            var verdict = outside == 0 ? $"All {Limits.Text(compared)} values are within their bounds" : $"{Limits.Text(outside)} of {Limits.Text(compared)} values are outside their bounds";
+            sentences.Add($"{verdict}; the largest error is {Limits.Text(largest)}.");
+        }
+
+        return sentences;
+    }
+
+    public static List<string> Warnings(Timeline timeline, StreamKind kind)
+    {
+        List<string> warnings = [];
+        var remedy = Kinds.Of(kind).Remedy;
+        if (timeline.LargestBound > timeline.LargestCount)
+        {
+            warnings.Add($"The bound dwarfs the answer: the error may reach {Limits.Text(timeline.LargestBound)}, and no released value is beyond {timeline.LargestCount:N0}. These values are {NoiseWarning}. {remedy}");
+        }
+
+        var answers = timeline.Last!.Release.Answers;
+        if (Enumerable.Range(0, answers.Count).Any(index => timeline.Readings[index] == Reading.Position && answers[index].Value is null))
+        {
+            warnings.Add("A search has no answer: there are too few elements on that side to tell them from noise, at most its bound.");
+        }
+
+        return warnings;
+    }
+
+    /// <summary>A plan's warnings, with the flag that may lift the one that rests on a guess.</summary>
+    public static IEnumerable<string> Warnings(StreamPlan plan) => plan.Warnings.Select(warning => RestsOnGuess(warning)
+        ? $"{warning} If you expect larger answers, say so with {SpecFlags.Expect} N."
+        : warning);
+
+    /// <summary>Whether a plan's warning compares the error with a guess, which released values can replace.</summary>
+    public static bool RestsOnGuess(string warning) => warning.Contains(NoiseWarning, StringComparison.Ordinal);
+}

@@ -1,0 +1,81 @@
+using ContinualDp.Client.Specs;
+
+namespace ContinualDp.Client.Output;
+
+/// <summary>A release, with the true values where the owner asked for them.</summary>
+internal sealed record Moment(Release Release, long?[]? Truth);
+
+/// <summary>What charts and summaries need of any number of releases, in bounded memory.</summary>
+internal sealed class Timeline(IReadOnlyList<string> series, KindEntry kind)
+{
+    private readonly int _capacity = 2 * Math.Clamp(1_000_000 / Math.Max(1, series.Count), 8, 400);
+    private readonly List<Moment> _samples = [];
+    private long _stride = 1;
+
+    public IReadOnlyList<string> Series => series;
+
+    public Reading[] Readings { get; } = [.. series.Select(kind.ReadingOf)];
+
+    /// <summary>For each alert, the step at which it was first seen fired.</summary>
+    public Release?[] FiredAt { get; } = new Release?[series.Count];
+
+    public long Count { get; private set; }
+
+    public Moment? Last { get; private set; }
+
+    /// <summary>Evenly spaced steps from the first, and the last.</summary>
+    public IReadOnlyList<Moment> Samples => Last is null || ReferenceEquals(_samples[^1], Last) ? _samples : [.. _samples, Last];
+
+    /// <summary>The largest released count, without its sign.</summary>
+    public double LargestCount { get; private set; }
+
+    /// <summary>The largest bound of a count.</summary>
+    public long LargestBound { get; private set; }
+
+    /// <summary>How many counts had a truth and a bound, how many of those missed it, and the largest error.</summary>
+    public (long Compared, long Outside, long LargestError) Accuracy { get; private set; }
+
+    public void Add(Release release, long?[]? truth = null)
+    {
+        Last = new Moment(release, truth);
+        if (Count++ % _stride == 0)
+        {
+            _samples.Add(Last);
+        }
+
+        if (_samples.Count > _capacity)
+        {
+            Moment[] everyOther = [.. _samples.Where((_, index) => index % 2 == 0)];
+            _samples.Clear();
+            _samples.AddRange(everyOther);
+            _stride *= 2;
+        }
+
+        for (var index = 0; index < Readings.Length; index++)
+        {
+            var answer = release.Answers[index];
+            if (Readings[index] == Reading.Alert && answer.Value == 1)
+            {
+                FiredAt[index] ??= release;
+            }
+            else if (Readings[index] == Reading.Count && answer is { Value: { } value, Bound: { } bound })
+            {
+                (LargestCount, LargestBound) = (Math.Max(LargestCount, Math.Abs((double)value)), Math.Max(LargestBound, bound));
+                if (truth?[index] is { } exact)
+                {
+                    var error = long.CreateSaturating(Int128.Abs((Int128)value - exact));
+                    Accuracy = (Accuracy.Compared + 1, Accuracy.Outside + (error > bound ? 1 : 0), Math.Max(Accuracy.LargestError, error));
+                }
+            }
+        }
+    }
+
+    /// <summary>The series in their own order: all where they fit, else those with the largest last values or the earliest alerts.</summary>
+    public int[] Leading(int most, Func<int, bool>? fits = null) =>
+    [
+        .. Enumerable.Range(0, series.Count).Where(fits ?? (_ => true))
+            .OrderBy(index => FiredAt[index]?.Step ?? long.MaxValue)
+            .ThenByDescending(index => Math.Abs((double)(Last?.Release.Answers[index].Value ?? 0)))
+            .Take(most).Order(),
+    ];
+}

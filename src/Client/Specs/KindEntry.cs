@@ -1,0 +1,42 @@
+using ContinualDp.Client.CommandLine;
+
+namespace ContinualDp.Client.Specs;
+
+/// <summary>How a series is to be read, and so drawn.</summary>
+internal enum Reading
+{
+    /// <summary>A count or sum, whose bound is a distance from the truth.</summary>
+    Count,
+
+    /// <summary>A place in the universe, whose bound counts elements.</summary>
+    Position,
+
+    /// <summary>0 until it fires, and 1 from then on.</summary>
+    Alert,
+}
+
+/// <summary>All that the console knows of one kind.</summary>
+/// <param name="Name">The kind, as it is typed.</param>
+/// <param name="Title">What it publishes.</param>
+/// <param name="Create">Reads the kind's own flags into a spec.</param>
+internal sealed record KindEntry(string Name, string Title, Func<Arguments, PrivacyBudget, StreamSpec> Create)
+{
+    /// <summary>Those of <see cref="SpecFlags.OfKinds"/> that belong to it.</summary>
+    public Flag[] Flags { get; init; } = [];
+
+    public Flag[] RequiredColumns { get; init; } = [];
+
+    public Flag[] OptionalColumns { get; init; } = [];
+
+    /// <summary>What amounts or values are clamped to; null where the spec takes none.</summary>
+    public Func<StreamSpec, (long Low, long High)?> Range { get; init; } = _ => null;
+
+    public Func<string, Reading> ReadingOf { get; init; } = _ => Reading.Count;
+
+    public bool IsInsertOnly { get; init; }
+
+    /// <summary>What to try when the noise is larger than the answers.</summary>
+    public string Remedy { get; init; } = "More events, fewer steps, tighter limits on what one event or user adds, or a larger --epsilon would help.";
+
+    public bool Takes(Flag flag) => Flags.Contains(flag) || RequiredColumns.Contains(flag) || OptionalColumns.Contains(flag);
+}
