@@ -28,13 +28,20 @@ public abstract class ClusterTest : IClassFixture<ClusterFixture>
 
     protected PrivateStreams Streams => Cluster.Streams;
 
-    protected PrivateStreams Impatient => Cluster.Connect(new PrivateStreamsOptions { RetryFor = TimeSpan.FromMilliseconds(300), TimeProvider = Cluster.Clock });
-
     protected static async Task<ContinualDpException> RefusedAsync(ErrorReason reason, Func<Task> call)
     {
         var error = await Assert.ThrowsAsync<ContinualDpException>(call);
         Assert.True(reason == error.Reason, $"{error.Reason}: {error.Message}");
         return error;
+    }
+
+    protected static async Task EventuallyAsync(Func<Task<bool>> condition)
+    {
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(1));
+        while (!await condition())
+        {
+            await Task.Delay(10, patience.Token);
+        }
     }
 
     protected static async Task WriteAsync<TEvent>(PrivateStream<TEvent> stream, params IEnumerable<TEvent> events)
@@ -48,9 +55,13 @@ public abstract class ClusterTest : IClassFixture<ClusterFixture>
 
     protected static Task CountAsync(PrivateStream<CountEvent> stream, int events) => WriteAsync(stream, new CountEvent[events]);
 
-    protected static long?[] Values(Release release) => [.. release.Values.Select(value => value.Value)];
+    protected static long?[] Values(Release release) => release.Numbers();
 
     protected static async Task<long?[]> CountsAsync(PrivateStream stream) => await stream.GetHistoryAsync().Select(release => release.Values[0].Value).ToArrayAsync();
 
     protected Task<PrivateStream<TEvent>> CreateAsync<TEvent>(StreamSpec<TEvent> spec) => Streams.CreateAsync(Cluster.NewName(), spec);
+
+    /// <summary>A handle that gives up soon.</summary>
+    protected Task<PrivateStream<TEvent>> ImpatientAsync<TEvent>(PrivateStream<TEvent> stream) =>
+        Cluster.Connect(new PrivateStreamsOptions { RetryFor = TimeSpan.FromMilliseconds(300), TimeProvider = Cluster.Clock }).OpenAsync<TEvent>(stream.Name);
 }

@@ -109,11 +109,11 @@ public sealed class LifecycleTests(ClusterFixture fixture) : ClusterTest(fixture
     [Fact]
     public async Task Any_later_call_finishes_a_close_that_was_cut_short()
     {
-        var stream = await Impatient.CreateAsync(Cluster.NewName(), Counter);
+        var stream = await CreateAsync(Counter);
         await CountAsync(stream, 4);
         var writes = 0;
         Cluster.Storage.Fate = _ => new(Interlocked.Increment(ref writes) > 2 ? WriteFate.Fails : WriteFate.Succeeds);
-        await RefusedAsync(ErrorReason.Unavailable, () => stream.AdvanceAsync());
+        await RefusedAsync(ErrorReason.Unavailable, async () => await (await ImpatientAsync(stream)).AdvanceAsync());
         Cluster.Storage.Fate = _ => new(WriteFate.Succeeds);
 
         Assert.Equal([4], Values(await stream.GetLatestAsync()));

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using ContinualDp.Grains.Streams;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -13,36 +12,32 @@ namespace ContinualDp.Testing;
 /// <summary>Silos in this process over one <see cref="TestStorage"/>, with a fake clock and a known noise key.</summary>
 internal sealed class TestCluster : IAsyncDisposable
 {
-    private readonly FixedKeys _keys = new();
+    private const string KeySeed = "key seed";
     private int _names;
 
-    private TestCluster()
-    {
-    }
+    private TestCluster(TestStorage storage) => Storage = storage;
 
-    public TestStorage Storage { get; } = new();
+    public TestStorage Storage { get; }
 
     public FakeTimeProvider Clock { get; } = new(new DateTimeOffset(2030, 1, 1, 0, 0, 0, TimeSpan.Zero));
 
     public InProcessTestCluster Silos { get; private set; }
 
-    /// <summary>The noise key of the streams that are created next.</summary>
-    public byte[] Key { get => _keys.Key; set => _keys.Key = value; }
-
     public PrivateStreams Streams => Connect(new PrivateStreamsOptions { TimeProvider = Clock });
 
-    public static byte[] KeyOf(long seed) => SHA256.HashData(BitConverter.GetBytes(seed));
+    /// <summary>Streams that the calling flow creates get <see cref="Seeded.Key"/> of this seed; others that of 0.</summary>
+    public static void UseKey(long seed) => RequestContext.Set(KeySeed, seed);
 
-    public static async Task<TestCluster> StartAsync(short silos = 1, Action<ISiloBuilder> configure = null)
+    public static async Task<TestCluster> StartAsync(short silos = 1, Action<ISiloBuilder> configure = null, TestStorage storage = null)
     {
-        var cluster = new TestCluster();
+        var cluster = new TestCluster(storage ?? new TestStorage());
         var builder = new InProcessTestClusterBuilder(silos);
         builder.Options.ConfigureFileLogging = false;
         builder.ConfigureClientHost(client => client.Logging.ClearProviders());
         builder.ConfigureSiloHost((_, host) => host.Logging.ClearProviders());
         builder.ConfigureSilo((_, silo) =>
         {
-            silo.Services.AddSingleton<TimeProvider>(cluster.Clock).AddSingleton<KeySource>(cluster._keys);
+            silo.Services.AddSingleton<TimeProvider>(cluster.Clock).AddSingleton<KeySource, FixedKeys>();
             silo.Services.UseTimeProviderForBackgroundAreas(TimeProvider.System);
             silo.Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, cluster.Storage);
             silo.Configure<ClusterMembershipOptions>(options => (options.ProbeTimeout, options.NumMissedProbesLimit) = (TimeSpan.FromSeconds(2), 2));
@@ -65,8 +60,6 @@ internal sealed class TestCluster : IAsyncDisposable
 
     private sealed class FixedKeys : KeySource
     {
-        public byte[] Key { get; set; } = KeyOf(0);
-
-        public override byte[] NewNoiseKey() => Key;
+        public override byte[] NewNoiseKey() => Seeded.Key(RequestContext.Get(KeySeed) as long? ?? 0);
     }
 }

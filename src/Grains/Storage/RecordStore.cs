@@ -60,7 +60,7 @@ internal sealed class RecordStore(IGrainStorage storage)
     public Task DeleteAsync(string name, string? etag) =>
         CallAsync(storage.ClearStateAsync, name, new GrainState<StoredRecord>(new(), etag) { RecordExists = true });
 
-    private static ulong Checksum(string name, byte[] bytes) =>
+    public static ulong Checksum(string name, byte[] bytes) =>
         XxHash3.HashToUInt64(bytes.AsSpan(..^ChecksumBytes), (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(name)));
 
     private static async Task<GrainState<StoredRecord>> CallAsync(Func<string, GrainId, IGrainState<StoredRecord>, Task> call, string name, GrainState<StoredRecord> state)

@@ -66,8 +66,8 @@ internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int col
     private void EnterSegmentOf(long step)
     {
         _segmentEnd = 0;
-        var segment = plan.Segments.First(segment => (_segmentEnd += segment.Length) >= step);
-        _segmentStart = _segmentEnd - segment.Length;
-        _noise = segment.Start(new ColumnNoise(source, columns, _segmentStart));
+        var index = Array.FindIndex(plan.Segments, segment => (_segmentEnd += segment.Length) >= step);
+        _segmentStart = _segmentEnd - plan.Segments[index].Length;
+        _noise = plan.Segments[index].Start(new ColumnNoise(source, columns, index));
     }
 }

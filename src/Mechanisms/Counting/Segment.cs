@@ -33,10 +33,11 @@ internal abstract class SegmentNoise
     }
 }
 
-/// <summary>Draws for all columns of a segment that begins after <paramref name="StepsBefore"/> steps.</summary>
-internal readonly record struct ColumnNoise(NoiseSource Source, int Columns, long StepsBefore)
+/// <summary>Draws for all columns of one segment.</summary>
+/// <remarks>The segment's number is in the address, since a tree's last node may reach past the segment's end.</remarks>
+internal readonly record struct ColumnNoise(NoiseSource Source, int Columns, int Segment)
 {
     /// <summary>The draws of the node on this level that begins after <paramref name="offset"/> steps of the segment.</summary>
     public void Fill(NoiseLaw law, int level, long offset, Span<Int128> values) =>
-        Source.Fill(law, new NoiseAddress(NoisePurpose.Counting, 0, StepsBefore + offset + 1, level), values);
+        Source.Fill(law, new NoiseAddress(NoisePurpose.Counting, (ulong)Segment << 32, offset + 1, level), values);
 }

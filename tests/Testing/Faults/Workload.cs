@@ -1,0 +1,84 @@
+using System.Collections.Concurrent;
+
+namespace ContinualDp.Testing.Faults;
+
+internal interface IWorkload
+{
+    StreamSpec Spec { get; }
+
+    Task RunAsync(int seed, PrivateStreams[] clusters, Func<Task> midway);
+}
+
+/// <summary>One schedule's stream.</summary>
+/// <param name="spec">The spec, with timed manual steps.</param>
+/// <param name="makeEvent">Makes an event for one of two writers. Writers share no user, member or value, since their order in a step is not fixed.</param>
+/// <param name="asks">What readers ask meanwhile.</param>
+internal sealed class Workload<TEvent>(StreamSpec<TEvent> spec, Func<Random, int, TEvent> makeEvent, params Ask[] asks) : IWorkload
+{
+    public StreamSpec Spec => spec;
+
+    public async Task RunAsync(int seed, PrivateStreams[] clusters, Func<Task> midway)
+    {
+        var random = new Random(seed);
+        var steps = Enumerable.Range(0, Workloads.Steps).Select(_ => random.Next(4) == 0 ? 0 : random.Next(10) == 0 ? 300 : random.Next(30))
+            .Select(count => clusters.Select((_, writer) => Enumerable.Range(0, count).Select(_ => makeEvent(random, writer)).ToArray()).ToArray()).ToArray();
+        using var local = Seeded.Stream(spec, seed);
+        var expected = steps.Select(step => (Release: local.Step(step.SelectMany(events => events)), Answers: asks is [] ? null : local.Query(asks))).ToArray();
+
+        var name = $"schedule-{seed}";
+        await clusters[0].CreateBudgetAsync(name, spec.Privacy, spec.CreateKind().ProtectsUsers ? PrivacyUnit.User : PrivacyUnit.Event);
+        var streams = await Task.WhenAll(clusters.Select(cluster => cluster.CreateAsync(name, spec with { Budget = name })));
+        var writers = Array.ConvertAll(streams, stream => stream.CreateWriter());
+        var (shown, answered) = (new ConcurrentBag<Release>(), new ConcurrentBag<Release>());
+        async Task WriteAsync(int writer, int after, int through)
+        {
+            for (var step = after; step < through; step++)
+            {
+                foreach (var item in steps[step][writer])
+                {
+                    await writers[writer].WriteAsync(item, spec.Schedule.EndOf(step).Value);
+                }
+
+                await writers[writer].FlushAsync();
+            }
+        }
+
+        async Task ReadAsync(PrivateStream stream)
+        {
+            shown.Add(await stream.GetLatestAsync());
+            answered.Add(asks is [] ? null : await stream.QueryAsync(asks));
+        }
+
+        // The steps written in one round close during the next, beside its writes and reads.
+        for (int written = 0, closed = 0; closed < steps.Length;)
+        {
+            var (after, through) = (written, Math.Min(steps.Length, written + random.Next(1, 4)));
+            var advancers = after == 0 ? [] : random.Next(3) is < 2 and var one ? [streams[one]] : streams;
+            await Task.WhenAll([
+                .. writers.Select((_, writer) => WriteAsync(writer, after, through)),
+                .. advancers.Select(async stream => shown.Add(await stream.AdvanceToAsync(after))),
+                ReadAsync(streams[random.Next(2)]),
+                after <= steps.Length / 2 && through > steps.Length / 2 ? midway() : Task.CompletedTask]);
+            (written, closed) = (through, after);
+        }
+
+        await Task.WhenAll(writers.Select(writer => writer.DisposeAsync().AsTask()));
+        var reopened = await clusters[random.Next(2)].OpenAsync(name);
+        var history = await reopened.GetHistoryAsync().ToListAsync();
+        await ReadAsync(reopened);
+
+        Require(history.Count == steps.Length, "The history is not whole.");
+        Require(history.Concat(shown).All(release => release is null || release.Values.SequenceEqual(expected[release.Step - 1].Release.Values)), "A release differs from the fault-free one.");
+        Require(answered.All(answers => answers is null || answers.Values.SequenceEqual(expected[answers.Step - 1].Answers.Values)), "An answer differs from the fault-free one.");
+        Require((await clusters[1].GetBudgetAsync(name)).Charges.Count == 1, "The budget was not charged once.");
+        await reopened.DeleteAsync();
+    }
+
+    private static void Require(bool holds, string fault)
+    {
+        if (!holds)
+        {
+            throw new InvalidOperationException(fault);
+        }
+    }
+}
