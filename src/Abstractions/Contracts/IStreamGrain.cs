@@ -18,6 +18,10 @@ internal interface IStreamGrain : IGrainWithStringKey
     [Alias("latest")]
     Task<StreamProgress> GetLatestAsync(Guid id);
 
+    /// <summary>The progress, with the mechanism's public description in place of the last release.</summary>
+    [Alias("describe")]
+    Task<StreamProgress> DescribeAsync(Guid id);
+
     /// <summary>Asks for all steps through <paramref name="step"/> to be closed. May return before they are.</summary>
     [Alias("advance")]
     Task<StreamProgress> AdvanceToAsync(Guid id, long step);

@@ -21,7 +21,11 @@ public class PrivateStream
     private protected WriterSet Writers { get; } = new();
 
     /// <summary>The stream's public facts, after closing the steps that are due.</summary>
-    public async Task<StreamInfo> DescribeAsync(CancellationToken cancellationToken = default) => new(Link, await CatchUpAsync(cancellationToken));
+    public async Task<StreamInfo> DescribeAsync(CancellationToken cancellationToken = default)
+    {
+        var progress = await CatchUpAsync(grain => grain.DescribeAsync(Link.Id), cancellationToken);
+        return new StreamInfo(Link, progress) { Tree = Spec is PredecessorSpec spec ? TreeNode.AllOf(spec.Universe, progress.Answers!) : [] };
+    }
 
     /// <summary>The last release; null before the first.</summary>
     public async Task<Release?> GetLatestAsync(CancellationToken cancellationToken = default) =>

@@ -50,4 +50,7 @@ public sealed class StreamInfo
 
     /// <summary>What the bounds promise, in plain words.</summary>
     public string Promise => Planner.Promise(_link.Kind);
+
+    /// <summary>The active nodes of a predecessor stream as of the last step, level by level; empty for other kinds.</summary>
+    public IReadOnlyList<TreeNode> Tree { get; internal init; } = [];
 }

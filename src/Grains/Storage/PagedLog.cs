@@ -38,6 +38,8 @@ internal sealed class PagedLog
     /// <summary>The number of the newest entry.</summary>
     public long Last { get; private set; }
 
+    public bool IsEmpty => _trimmed == Last;
+
     public void Append(byte[] entry)
     {
         Last++;

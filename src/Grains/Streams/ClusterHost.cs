@@ -2,7 +2,9 @@ using ContinualDp.Binary;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
 using ContinualDp.Grains.Shards;
+using ContinualDp.Grains.Tree;
 using ContinualDp.Noise;
+using ContinualDp.Predecessor;
 using ContinualDp.Streams;
 using Orleans.Concurrency;
 
@@ -12,6 +14,7 @@ namespace ContinualDp.Grains.Streams;
 internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream) : MechanismHost(new KeyedNoise(stream.NoiseKey))
 {
     private readonly IShardGrain[] _shards = [.. Enumerable.Range(0, stream.Kind.Spec.Shards).Select(shard => grains.GetGrain<IShardGrain>(IShardInbox.Key(stream.Id, shard)))];
+    private byte[]? _treeSettings;
 
     public Task OnEveryShardAsync(Func<IShardGrain, Task> call) => Task.WhenAll(_shards.Select(call));
 
@@ -40,6 +43,21 @@ internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream)
         }
 
         return sums;
+    }
+
+    public override async ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
+    {
+        var marks = await grains.Node(stream.Id, TreeShape.Root).VisitAsync(VisitMessage.Of(_treeSettings ??= TreeSettings.Encode(rule, stream.NoiseKey), visit));
+        return NodeMark.Decode(marks.Value ?? []);
+    }
+
+    public async Task EraseAsync()
+    {
+        await OnEveryShardAsync(shard => shard.EraseAsync());
+        if (stream.Choice.Calibration is NodeRule tree)
+        {
+            await grains.Node(stream.Id, TreeShape.Root).EraseAsync(tree.Width);
+        }
     }
 
     private static Change[] Concatenated(ByteReader[] readers) => [.. readers.SelectMany(ChangeCodec.Read)];

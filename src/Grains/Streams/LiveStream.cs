@@ -41,6 +41,8 @@ internal sealed class LiveStream
 
     public StreamProgress Progress(DateTimeOffset now) => new(Record.Published, DueAt(now), Status(), Record.Latest);
 
+    public StreamProgress Describe(DateTimeOffset now) => Progress(now) with { Answers = _mechanism.Describe(Record.Published) };
+
     /// <summary>Charges the budget first. A refusal erases the stream, which has then spent nothing.</summary>
     public async Task FinishCreatingAsync()
     {
@@ -98,7 +100,7 @@ internal sealed class LiveStream
 
     public async Task FinishDeletingAsync()
     {
-        await _host.OnEveryShardAsync(shard => shard.EraseAsync());
+        await _host.EraseAsync();
         await Directory.RemoveAsync(Definition.Id);
         await Record.EraseAsync();
     }

@@ -14,14 +14,13 @@ internal sealed record CountingPlan(Segment[] Segments)
     // Each is 64 times the last, so that few totals pile up and no segment is much deeper than its steps need.
     private static readonly long[] OpenLengths = [1L << 9, 1L << 15, 1L << 21, 1L << 27, 1L << 32];
 
-    public static IEnumerable<Method> MethodsFor(Allowance allowance) =>
-        allowance.Delta > 0 ? [Method.Paper, Method.Tree, Method.Factorized] : [Method.Paper, Method.Tree];
+    public static IEnumerable<long> SegmentLengths(long? horizon) => horizon is { } steps ? [steps] : OpenLengths;
 
     public static CountingPlan Calibrate(Method method, long? horizon, Allowance allowance, Contribution contribution) => (method, horizon) switch
     {
         (Method.Paper, { } steps) => new([BinaryTreeSegment.ForHorizon(steps, allowance, contribution.L1)]),
         (Method.Paper, null) => new([.. Enumerable.Range(0, 33).Select(height => BinaryTreeSegment.ForDoubling(height, allowance, contribution.L1))]),
-        _ => Chain(method, horizon is { } steps ? [steps] : OpenLengths, allowance, contribution),
+        _ => Chain(method, SegmentLengths(horizon), allowance, contribution),
     };
 
     public static CountingPlan Chain(Method method, IEnumerable<long> lengths, Allowance allowance, Contribution contribution) =>

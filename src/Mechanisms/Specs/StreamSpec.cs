@@ -8,6 +8,8 @@ namespace ContinualDp;
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
 [JsonDerivedType(typeof(CounterSpec), "counter")]
 [JsonDerivedType(typeof(HistogramSpec), "histogram")]
+[JsonDerivedType(typeof(RangesSpec), "ranges")]
+[JsonDerivedType(typeof(PredecessorSpec), "predecessor")]
 public abstract record StreamSpec
 {
     private protected StreamSpec()

@@ -20,10 +20,17 @@ internal abstract class Mechanism
     public virtual ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step, Answers released) =>
         throw new InvalidOperationException("The kind accepted an ask that its mechanism cannot answer.");
 
-    /// <summary>Writes the state whose size does not grow with the past. It is secret.</summary>
-    public abstract void Save(ByteWriter writer);
+    /// <summary>Private outputs beyond the releases, as of a published step, that anyone may see.</summary>
+    public virtual byte[]? Describe(long step) => null;
 
-    public abstract void Load(ByteReader reader);
+    /// <summary>Writes the state whose size does not grow with the past. It is secret.</summary>
+    public virtual void Save(ByteWriter writer)
+    {
+    }
+
+    public virtual void Load(ByteReader reader)
+    {
+    }
 
     /// <summary>Takes what was added since the last call to the state that does grow, to be stored by appending.</summary>
     public virtual byte[]? TakeJournalEntry() => null;

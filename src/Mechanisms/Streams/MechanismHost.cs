@@ -1,4 +1,5 @@
 using ContinualDp.Noise;
+using ContinualDp.Predecessor;
 
 namespace ContinualDp.Streams;
 
@@ -9,4 +10,7 @@ internal abstract class MechanismHost(NoiseSource noise)
 
     /// <summary>For each point, the copies of kept values below it at the end of a sealed step.</summary>
     public abstract ValueTask<long[]> CountBelowAsync(long step, long[] points);
+
+    /// <summary>Takes a run of steps through the stream's tree of nodes, and returns the marks that changed.</summary>
+    public abstract ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit);
 }

@@ -5,7 +5,7 @@ internal static class Workloads
 {
     public const int Steps = 10;
 
-    private static readonly Func<Random, IWorkload>[] Kinds = [Counter, Histogram];
+    private static readonly Func<Random, IWorkload>[] Kinds = [Counter, Histogram, Ranges, Predecessor];
 
     public static IWorkload For(int seed) => Kinds[seed % Kinds.Length](new Random(seed));
 
@@ -24,6 +24,32 @@ internal static class Workloads
             Varied(new HistogramSpec { Privacy = new(1m, 1e-6m), Categories = names, MaxCategoriesPerEvent = 2, MaxEventsPerUser = cap }, random),
             (dice, writer) => new CategoryEvent(dice.GetItems(names, 3)) { User = User(cap, dice, writer) });
     }
+
+    private static Workload<ValueEvent> Ranges(Random random)
+    {
+        var cap = Cap(random);
+        var spec = new RangesSpec { Privacy = new(200m), Universe = new(-50, 149), MaxEventsPerUser = cap, Repeats = RepeatsFor(cap, random) };
+        return new(
+            Varied(spec with { Asks = random.Next(2) == 0 ? [] : [Ask.Count(0, 99), Ask.Median] }, random),
+            (dice, writer) => (dice.Next(4) == 0 ? ValueEvent.Delete(Value(dice, writer)) : ValueEvent.Insert(Value(dice, writer))) with { User = User(cap, dice, writer) },
+            Ask.Count(-50, 20),
+            Ask.Predecessor(77));
+    }
+
+    // At this epsilon a few dozen elements make a node fire, so the tree grows during the schedule.
+    private static Workload<ValueEvent> Predecessor(Random random)
+    {
+        var cap = Cap(random);
+        var spec = new PredecessorSpec { Privacy = new(20m), Universe = new(-50, 149), MaxEventsPerUser = cap, Repeats = RepeatsFor(cap, random), Asks = [Ask.Predecessor(90)] };
+        return new(
+            Varied(spec, random) with { Method = random.Next(8) == 0 ? Method.Paper : Method.Tuned },
+            (dice, writer) => ValueEvent.Insert(Value(dice, writer)) with { User = User(cap, dice, writer) },
+            [.. Enumerable.Range(0, 20).Select(i => Ask.Nearest(10 * i - 50))]);
+    }
+
+    private static Repeats RepeatsFor(long? cap, Random random) => cap is null && random.Next(2) == 0 ? Repeats.Ignore : Repeats.Count;
+
+    private static long Value(Random random, int writer) => 2 * random.Next(-25, 75) + writer;
 
     private static long? Cap(Random random) => random.Next(2) == 0 ? null : random.Next(1, 6);
 

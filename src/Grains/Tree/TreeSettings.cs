@@ -1,0 +1,37 @@
+using System.Runtime.CompilerServices;
+using ContinualDp.Binary;
+using ContinualDp.Noise;
+using ContinualDp.Predecessor;
+
+namespace ContinualDp.Grains.Tree;
+
+/// <summary>A tree's rule and noise. The nodes of a subtree pass on one array, and so share one parsed copy.</summary>
+internal sealed class TreeSettings(NodeRule rule, NoiseSource noise)
+{
+    private static readonly ConditionalWeakTable<byte[], TreeSettings> Parsed = [];
+
+    private readonly Lock _cipherInUse = new();
+
+    public TreeShape Shape { get; } = rule.Shape;
+
+    public static byte[] Encode(NodeRule rule, byte[] noiseKey) => ByteWriter.Bytes(writer =>
+    {
+        writer.Text(StoredJson.Write(rule));
+        writer.Blob(noiseKey);
+    });
+
+    public static TreeSettings Of(byte[] encoded) => Parsed.GetValue(encoded, static bytes =>
+    {
+        var reader = new ByteReader(bytes);
+        return new TreeSettings(StoredJson.Read<NodeRule>(reader.Text()), new KeyedNoise(reader.Blob()));
+    });
+
+    /// <inheritdoc cref="NodeState.Test"/>
+    public bool Test(NodeState state, NodeVisit visit)
+    {
+        lock (_cipherInUse)
+        {
+            return state.Test(rule, noise, visit);
+        }
+    }
+}

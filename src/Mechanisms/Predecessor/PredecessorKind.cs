@@ -1,0 +1,46 @@
+using ContinualDp.Asks;
+using ContinualDp.Events;
+using ContinualDp.Folding;
+using ContinualDp.Planning;
+using ContinualDp.Values;
+
+namespace ContinualDp.Predecessor;
+
+internal sealed class PredecessorKind(PredecessorSpec spec) : ValueKind(spec, spec.Repeats)
+{
+    public override string Name => "predecessor";
+
+    public override FoldRule Rule => FoldRule.For(Spec, Repeats == Repeats.Ignore ? KeptValues.Presence : KeptValues.None);
+
+    public override string BoundMeaning => "between a search's point and its answer lie at least one element and at most the bound; with no answer, at most the bound lie on that side";
+
+    public override void Encode(in RawEvent raw, List<Change> changes)
+    {
+        if (raw.IsRemoval)
+        {
+            throw ContinualDpException.Invalid("A predecessor stream takes only inserts. For deletes, use the kind ranges.");
+        }
+
+        base.Encode(raw, changes);
+    }
+
+    public override IEnumerable<Candidate> Candidates() => ((Method[])[Method.Paper, Method.Tuned]).Select(method =>
+        Candidate.Of(method, () => NodeRule.Calibrate(method, Universe.Width, Allowance.PerEventOf(EventsPerUnit), Failure), Predict));
+
+    protected override void RequireAnswerable(Ask ask)
+    {
+        if (ask.Type is not (AskType.Predecessor or AskType.Successor or AskType.Nearest))
+        {
+            throw AskParser.Refuse(ask, "does not fit a predecessor stream, which answers predecessor:X, successor:X and nearest:X");
+        }
+    }
+
+    // Where elements are spread evenly, an answer meets the two children of a finished node and about as many live nodes again.
+    private Prediction Predict(NodeRule rule)
+    {
+        var depth = Math.Min(rule.Shape.Levels - 1, (int)Math.Log2(1 + (double)Expected / Math.Max(1, rule.FinishedThreshold(0, PlannedSteps))));
+        return new Prediction(
+            long.CreateSaturating(4 * (Int128)rule.MostInUnfinished(depth, PlannedSteps)),
+            Assumption: $"for {Limits.Text(Expected)} evenly spread elements; more where they bunch");
+    }
+}

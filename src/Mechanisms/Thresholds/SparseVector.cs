@@ -1,0 +1,45 @@
+using ContinualDp.Accounting;
+using ContinualDp.Noise;
+
+namespace ContinualDp.Thresholds;
+
+/// <summary>Names one run of a threshold test: its node or column, its round, and which of a node's tests it is.</summary>
+internal readonly record struct TestAddress(ulong Node = 0, long Round = 0, int Lane = 0);
+
+/// <summary>The sparse-vector test behind every threshold in this library (Lyu, Su and Li, arXiv:1603.01699).</summary>
+/// <remarks>
+/// A test draws threshold noise once and query noise at each step, and fires at the first step where
+/// excess + query noise &gt; threshold noise. Only that step may be used, and the test must then end. Let the excess differ
+/// between neighbours by at most s at every step. Moving the threshold noise by s keeps all earlier steps quiet, and moving
+/// the last query noise by 2 s keeps it firing: a cost of s/ThresholdScale + 2 s/QueryScale. Where the excess always differs
+/// in one direction, s is enough for the query noise.
+/// </remarks>
+internal sealed record SparseVector(double ThresholdScale, double QueryScale)
+{
+    public static SparseVector General(Allowance allowance, double sensitivity) => new(allowance.LaplaceScale(2 * sensitivity), allowance.LaplaceScale(4 * sensitivity));
+
+    /// <summary>For an excess that one more event never lowers.</summary>
+    public static SparseVector Monotone(Allowance allowance, double sensitivity) => new(allowance.LaplaceScale(2 * sensitivity), allowance.LaplaceScale(2 * sensitivity));
+
+    public bool Fires(NoiseSource noise, TestAddress test, long step, Int128 excess) =>
+        excess + noise.Draw(NoiseLaw.Laplace(QueryScale), QueryAddress(test, step)) > noise.Draw(NoiseLaw.Laplace(ThresholdScale), ThresholdAddress(test));
+
+    /// <summary>For the tests on consecutive nodes, the excess that each must pass at this step to fire.</summary>
+    public void FillBars(NoiseSource noise, TestAddress first, long step, Span<Int128> bars, Span<Int128> scratch)
+    {
+        noise.Fill(NoiseLaw.Laplace(ThresholdScale), ThresholdAddress(first), bars);
+        noise.Fill(NoiseLaw.Laplace(QueryScale), QueryAddress(first, step), scratch);
+        for (var i = 0; i < bars.Length; i++)
+        {
+            bars[i] -= scratch[i];
+        }
+    }
+
+    /// <summary>How far the noise may make the test early, or how far late; each with the given chance.</summary>
+    public Margin Margin(Bounds.FailureShare failure) => Thresholds.Margin.Of(failure, QueryScale, ThresholdScale);
+
+    private static NoiseAddress ThresholdAddress(TestAddress test) => new(NoisePurpose.Threshold, test.Node, test.Round, test.Lane);
+
+    // A node has one round open at a time, so the step is enough to tell rounds apart.
+    private static NoiseAddress QueryAddress(TestAddress test, long step) => new(NoisePurpose.Comparison, test.Node, step, test.Lane);
+}

@@ -1,0 +1,76 @@
+using ContinualDp.Asks;
+using ContinualDp.Events;
+using ContinualDp.Folding;
+using ContinualDp.Ranges;
+using ContinualDp.Specs;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Values;
+
+/// <summary>What the kinds over a universe share. Inside, a value is its distance from the universe's low end.</summary>
+internal abstract class ValueKind : StreamKind
+{
+    protected ValueKind(ValueSpec spec, Repeats repeats)
+        : base(spec)
+    {
+        Universe = spec.Universe ?? throw ContinualDpException.Invalid("The universe is missing. It is never taken from the data.", nameof(spec.Universe));
+        Names.RequireDefined(Repeats = repeats, nameof(Repeats));
+        if (repeats == Repeats.Ignore && spec.MaxEventsPerUser is not null)
+        {
+            throw ContinualDpException.Invalid("A cap on events per user needs repeats to be counted.", nameof(Repeats));
+        }
+
+        RequireAskCount(spec.Asks, least: 0);
+        Asks = [.. spec.Asks];
+        Series = NamesOf(Asks);
+    }
+
+    public Universe Universe { get; }
+
+    public Repeats Repeats { get; }
+
+    public IReadOnlyList<Ask> Asks { get; }
+
+    public override IReadOnlyList<string> Series { get; }
+
+    public override void Encode(in RawEvent raw, List<Change> changes) => changes.Add(new Change(
+        Math.Clamp(raw.Number ?? throw ContinualDpException.Invalid("The event has no value."), Universe.Low, Universe.High) - Universe.Low,
+        raw.IsRemoval ? -1 : 1));
+
+    public override IReadOnlyList<string> SeriesOf(IReadOnlyList<Ask> asks)
+    {
+        RequireAskCount(asks, least: 1);
+        return NamesOf(asks);
+    }
+
+    public override ExactStatistic CreateExact(SortedCounts values)
+    {
+        var exact = new RangeAsks(Universe, (low, high) => new(new CountedRange(values.CountBelow(high + 1) - values.CountBelow(low), 0, 0)));
+        return changes =>
+        {
+            foreach (var (value, copies) in Rule.Values == KeptValues.None ? changes : [])
+            {
+                values[(UInt128)value] += copies;
+            }
+
+            return [.. Asks.Select(ask => LocalHost.Result(exact.AnswerAsync(ask)).Value)];
+        };
+    }
+
+    /// <summary>Refuses an ask of a type that the kind cannot answer.</summary>
+    protected abstract void RequireAnswerable(Ask ask);
+
+    private string[] NamesOf(IReadOnlyList<Ask> asks)
+    {
+        foreach (var ask in asks)
+        {
+            RequireAnswerable(ask);
+            if (ask.Type != AskType.Quantile && (ask.First < Universe.Low || (ask.Type == AskType.Count ? ask.Last : ask.First) > Universe.High))
+            {
+                throw AskParser.Refuse(ask, $"lies outside the universe {Universe}");
+            }
+        }
+
+        return [.. asks.Select(ask => ask.ToString())];
+    }
+}
