@@ -1,10 +1,19 @@
 using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Input;
+using ContinualDp.Hosting;
 
 namespace ContinualDp.Client;
 
-/// <summary>One run of a command.</summary>
+/// <summary>One run of a command, and its connection to stored streams, which is opened on first use.</summary>
 internal sealed class Call(Arguments arguments, Terminal terminal, PrivateStreams? connection, CancellationToken token) : IAsyncDisposable
 {
+    public static readonly Flag Data = new("--data", "DIR", "the folder of an embedded silo (default: continualdp in your user's data folder)");
+    public static readonly Flag Cluster = new("--cluster", "ADDRESS", "running silos instead: HOST:PORT[,HOST:PORT] or redis://HOST:PORT");
+    public static readonly FlagGroup StorageFlags = new("Where streams live", Data, Cluster);
+
+    private PrivateStreams? _streams;
+    private IAsyncDisposable? _owned;
+
     public Arguments Arguments => arguments;
 
     public Terminal Terminal => terminal;
@@ -15,7 +24,47 @@ internal sealed class Call(Arguments arguments, Terminal terminal, PrivateStream
     /// <summary>The exit status, where the command does not throw.</summary>
     public int Status { get; set; }
 
-    public PrivateStreams? Connection => connection;
+    public async Task<PrivateStreams> ConnectAsync() => _streams ??= await OpenConnectionAsync();
 
-    public ValueTask DisposeAsync() => default;
+    /// <summary>The stream that the first operand names. This closes no step.</summary>
+    public async Task<PrivateStream> OpenStreamAsync()
+    {
+        var (streams, name) = (await ConnectAsync(), arguments.Operands[0]);
+        try
+        {
+            return await streams.OpenAsync(name, token);
+        }
+        catch (ContinualDpException error) when (error.Reason == ErrorReason.NotFound)
+        {
+            throw new InputException($"{error.Message}{Suggestions.DidYouMean(name, await streams.ListAsync(token))} 'cdp list' shows the streams.", error);
+        }
+    }
+
+    public ValueTask DisposeAsync() => _owned?.DisposeAsync() ?? default;
+
+    private static string DefaultFolder() =>
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify) is { Length: > 0 } folder
+            ? Path.Combine(folder, "continualdp")
+            : throw new InputException($"This user has no data folder. Name one with {Data} DIR.");
+
+    private async Task<PrivateStreams> OpenConnectionAsync()
+    {
+        if (connection is not null)
+        {
+            arguments.Forbid(StorageFlags.Flags, _ => "cannot change the shell's connection. Give it to 'cdp shell' itself.");
+            return connection;
+        }
+
+        if (arguments[Cluster] is { } address)
+        {
+            arguments.Forbid([Data], _ => $"and {Cluster} name two places. Keep one.");
+            var client = await ClusterClient.ConnectAsync(address, token);
+            _owned = client;
+            return client.Grains.PrivateStreams();
+        }
+
+        var silo = await EmbeddedSilo.OnFolderAsync(arguments[Data] ?? DefaultFolder(), token);
+        _owned = silo;
+        return silo.Grains.PrivateStreams();
+    }
 }

@@ -17,7 +17,14 @@ internal static class Cli
 
     private static readonly Verb Root = new("cdp", "Differentially private live statistics.", DemoCommand.Verb.Example)
     {
-        Verbs = [DemoCommand.Verb, PlanCommand.Verb, RunCommand.Verb],
+        Verbs =
+        [
+            DemoCommand.Verb, PlanCommand.Verb, RunCommand.Verb,
+            StreamCommands.Create, IngestCommand.Verb, StreamCommands.Advance,
+            ReadCommands.Get, ReadCommands.History, ReadCommands.Watch, ReadCommands.Query,
+            InfoCommands.Describe, InfoCommands.List, StreamCommands.Close, StreamCommands.Delete,
+            BudgetCommand.Verb, ShellCommand.Verb,
+        ],
     };
 
     /// <param name="words">The command line, without the program's name.</param>

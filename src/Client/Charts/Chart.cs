@@ -14,6 +14,7 @@ internal sealed class Chart
 {
     // Okabe and Ito's colours, which colour-blind readers can tell apart, with grey and violet for black and yellow.
     private static readonly string[] Colors = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c6bd1", "#8a8a8a"];
+    private static readonly long[] RoundSeconds = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600];
 
     private readonly Release _first;
     private readonly Release _last;
@@ -62,25 +63,41 @@ internal sealed class Chart
     /// <summary>Round values, at most about so many. Alerts have lanes, and no scale.</summary>
     public IEnumerable<(double Up, string Label)> ValueTicks(int most)
     {
-        var rough = Math.Max(1, (High - Low) / most);
-        var power = Math.Pow(10, Math.Floor(Math.Log10(rough)));
-        var gap = power * (rough / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
+        var gap = RoundGap((High - Low) / most);
         var first = Math.Ceiling(Low / gap);
         return Enumerable.Range(0, Reading == Reading.Alert ? 0 : (int)(Math.Floor(High / gap) - first) + 1)
             .Select(index => (first + index) * gap)
             .Select(value => (Up(value), (value + 0.0).ToString("N0", CultureInfo.InvariantCulture)));
     }
 
-    /// <summary>Evenly spaced steps, named by their ends in UTC where they have times.</summary>
+    /// <summary>Round times in UTC, or round step numbers, at most about so many.</summary>
     public IEnumerable<(double Across, string Label)> StepTicks(int most)
     {
-        var steps = _last.Step - _first.Step;
-        var span = _last.Time - _first.Time;
-        var format = span >= TimeSpan.FromDays(2 * most) ? "yyyy-MM-dd" : span >= TimeSpan.FromMinutes(2 * most) ? "yyyy-MM-dd HH:mm" : "HH:mm:ss";
-        return Enumerable.Range(0, most).Select(index => steps * index / (most - 1)).Distinct().Select(offset => (
-            Across(_first.Step + offset),
-            _first.Time?.UtcDateTime.AddTicks(steps == 0 ? 0 : span!.Value.Ticks / steps * offset).ToString(format, CultureInfo.InvariantCulture)
-                ?? $"step {Limits.Text(_first.Step + offset)}"));
+        if (_first.Time is not { } start || _last.Time is not { } end)
+        {
+            var gap = (long)RoundGap((_last.Step - _first.Step + 1.0) / most);
+            return Multiples(gap, _first.Step, _last.Step).Select(step => (Across(step), $"step {Limits.Text(step)}"));
+        }
+
+        var rough = (end - start).TotalSeconds / most;
+        var seconds = RoundSeconds.FirstOrDefault(round => round >= rough, (long)RoundGap(rough / TimeSpan.SecondsPerDay) * TimeSpan.SecondsPerDay);
+        var format = seconds >= TimeSpan.SecondsPerDay ? "yyyy-MM-dd" : seconds >= TimeSpan.SecondsPerMinute || start == end ? "yyyy-MM-dd HH:mm" : "HH:mm:ss";
+        return Multiples(seconds * TimeSpan.TicksPerSecond, start.UtcTicks, end.UtcTicks).Select(ticks => (
+            start == end ? 0.5 : (double)(ticks - start.UtcTicks) / (end - start).Ticks,
+            new DateTime(ticks, DateTimeKind.Utc).ToString(format, CultureInfo.InvariantCulture)));
+    }
+
+    /// <summary>The least of 1, 2, 5, 10, 20 and so on that is no less.</summary>
+    private static double RoundGap(double least)
+    {
+        var power = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(1, least))));
+        return power * (least / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
+    }
+
+    private static IEnumerable<long> Multiples(long gap, long low, long high)
+    {
+        var first = (low + gap - 1) / gap;
+        return Enumerable.Range(0, (int)(high / gap - first + 1)).Select(index => (first + index) * gap).DefaultIfEmpty(low);
     }
 
     private static string NameOf(Timeline timeline, int index) =>

@@ -99,7 +99,7 @@ internal sealed class TerminalChart
         }
 
         var (axis, labels) = (new string('─', _columns).ToCharArray(), "");
-        foreach (var (across, label) in _chart.StepTicks(Math.Max(2, _columns / 28 + 1)))
+        foreach (var (across, label) in _chart.StepTicks(Math.Max(2, _columns / 17)))
         {
             var column = (int)Math.Round(across * (_columns - 1));
             var start = Math.Max(0, Math.Min(column - label.Length / 2, _columns - label.Length));

@@ -31,9 +31,8 @@ internal static class PlanCommand
 
         destination.Say($"{kind.Title}, {Words.Steps(spec.Schedule)}");
         sheet.Write(destination);
-        destination.Say(spec.Method == Method.Auto
-            ? $"auto picks {plan.Method.Name()}, whose bound is the smallest. The bound is the worst error to expect; stderr is a typical one."
-            : $"You chose {plan.Method.Name()}. The bound is the worst error to expect; stderr is a typical one.");
+        destination.Say(spec.Method == Method.Auto ? $"auto picks {plan.Method.Name()}, whose bound is the smallest." : $"You chose {plan.Method.Name()}.");
+        destination.Say("The bound is the worst error to expect, and stderr a typical one.");
         destination.Say(plan.Protection);
         destination.Say(plan.Promise);
         foreach (var warning in Summary.Warnings(plan))

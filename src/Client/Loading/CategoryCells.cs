@@ -63,7 +63,7 @@ internal sealed class CategoryCells(CategorySpec spec)
 
         if (_undeclaredCount > 0)
         {
-            terminal.Note($"{source}: {Words.Count(_undeclaredCount, "undeclared category", "undeclared categories")} in rows went to {Categories.Other}.");
+            terminal.Note($"{source}: an undeclared category counted as {Categories.Other} {Words.Count(_undeclaredCount, "time")}.");
         }
 
         var misses = _undeclared.Dictionary.Where(seen => seen.Key.Length is >= ShortestMisspelling and <= Limits.NameLength)

@@ -21,7 +21,9 @@ internal sealed class StepSender(StreamLink link)
         kind.RequireFewValues(last - published, LoadedFile.InOneCommand);
         using var progress = new ProgressBar(terminal, "Publishing");
         var stretch = Math.Max(kind.LongestRun, (last - published) / 50);
-        for (var step = published + stretch; step < last; step += stretch)
+
+        // A step past the end must be refused before any other is closed.
+        for (var step = published + stretch; step < last && last <= stream.Link.Schedule.LastStep; step += stretch)
         {
             await stream.AdvanceToAsync(step, token);
             progress.Show((double)(step - published) / (last - published), $"step {Limits.Text(step)}");

@@ -37,7 +37,17 @@ internal sealed class Report
         _writer = destination.Format != OutputFormat.Table || detail == TableDetail.EveryStep ? new ReleaseWriter(destination, _timeline.Series, hasTruth) : null;
     }
 
-    public static string Title(StreamKind kind, Method method) => $"{Kinds.Of(kind).Title} at {kind.Spec.Privacy}, method {method.Name()}";
+    /// <summary>Shows one release, or that there is none yet.</summary>
+    public static void Show(Destination destination, StreamLink link, Release? release, IReadOnlyList<string>? series = null)
+    {
+        var report = new Report(destination, link, TableDetail.LastStep, series);
+        if (release is not null)
+        {
+            report.Add(release);
+        }
+
+        report.Finish();
+    }
 
     public void Add(Release release, long?[]? truth = null)
     {
@@ -47,7 +57,7 @@ internal sealed class Report
 
     public void Finish()
     {
-        var title = Title(_link.Kind, _link.Method);
+        var title = $"{Kinds.Of(_link.Kind).Title} at {_link.Kind.Spec.Privacy}, method {_link.Method.Name()}";
         if (_destination.Plot is { } plot)
         {
             SvgChart.Write(plot.Writer, Chart.Of(_timeline), title, Planner.Promise(_link.Kind));
@@ -55,13 +65,17 @@ internal sealed class Report
 
         if (_timeline.Last is not { } last)
         {
-            _destination.Say(_timeline.Series.Count == 0 ? "There is nothing to show." : "No step to show has been published yet.");
+            _destination.Say("There is no published step to show yet.");
             return;
         }
 
         if (_destination.Canvas is { } canvas)
         {
-            canvas.WriteLine();
+            if (_detail == TableDetail.EveryStep)
+            {
+                canvas.WriteLine();
+            }
+
             _destination.Say(title);
             if (_timeline.Count > 1)
             {

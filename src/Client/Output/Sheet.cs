@@ -8,6 +8,17 @@ internal sealed class Sheet(params string[] columns)
 {
     private readonly List<object?[]> _rows = [];
 
+    /// <summary>Writes one thing's properties: an object in JSON, and otherwise a row for each that has a value.</summary>
+    public static void WriteProperties(Destination destination, List<(string Name, object? Value)> properties)
+    {
+        var isObject = destination.Format == OutputFormat.Json;
+        var sheet = new Sheet(isObject ? [.. properties.Select(property => property.Name)] : ["property", "value"]);
+        sheet._rows.AddRange(isObject
+            ? [[.. properties.Select(property => property.Value)]]
+            : properties.Where(property => property.Value is not null).Select(property => new[] { property.Name, property.Value }));
+        sheet.Write(destination);
+    }
+
     public void Add(params object?[] cells) => _rows.Add(cells);
 
     public void Write(Destination destination)
@@ -26,18 +37,6 @@ internal sealed class Sheet(params string[] columns)
                 _rows.ForEach(row => writer.Write($"{{{string.Join(',', row.Select((cell, index) => $"{SafeText.ForJson(columns[index])}:{Json(cell)}"))}}}\n"));
                 break;
         }
-    }
-
-    /// <summary>Writes the one row downward, a column a line, except in JSON.</summary>
-    public void WriteAsProperties(Destination destination)
-    {
-        var properties = new Sheet("property", "value");
-        foreach (var (name, value) in columns.Zip(_rows.Single()))
-        {
-            properties.Add(name, value);
-        }
-
-        (destination.Format == OutputFormat.Json ? this : properties).Write(destination);
     }
 
     /// <summary>Leaves out columns that no row fills.</summary>

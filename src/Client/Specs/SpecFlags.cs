@@ -37,8 +37,8 @@ internal static class SpecFlags
     public static readonly FlagGroup OfKinds = new(
         "By kind", Categories, MaxCategories, MaxAmount, Ask, Thresholds, Universe, Repeats, Protect, MaxUpdates, MaxChanges, MaxMembers);
 
-    /// <summary>The flag that sets the spec property named by <see cref="ContinualDpException.Property"/>.</summary>
-    public static string? Behind(string? property) => property switch
+    /// <summary>The flag that sets a spec property, named as in <see cref="ContinualDpException.Property"/> or in JSON.</summary>
+    public static string? Behind(string? property) => (property is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : null) switch
     {
         null => null,
         nameof(ContinualDp.Schedule.Horizon) => $"{Steps} or {To}",

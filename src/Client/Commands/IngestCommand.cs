@@ -1,0 +1,135 @@
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Ingesting;
+using ContinualDp.Client.Input;
+using ContinualDp.Client.Loading;
+using ContinualDp.Client.Output;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Client.Commands;
+
+internal static class IngestCommand
+{
+    private static readonly Flag Until = new("--until", "TIME", "with --time, send and close the steps that end by then; choose it by the clock, not from the data");
+    private static readonly Flag SourceName = new("--source", "ID", "what the stream knows the rows by (default: the file's full path; standard input is new each time)");
+    private static readonly Flag Growing = new("--growing", null, "the file is still being written: leave a last line without a line end for the next run");
+
+    public static Verb Verb { get; } = new(
+        "ingest",
+        "Send files to a stored stream. Repeating it counts nothing twice.",
+        "cdp ingest visits samples/visits.csv --time time --category page --until 2025-03-06")
+    {
+        Operands = [StreamCommands.Name, new("FILE", "CSV, TSV or JSON Lines, plain or gzipped; - is standard input", Repeats: true)],
+        Groups =
+        [
+            new("Columns", [ColumnFlags.Time, .. ColumnFlags.OfKinds]),
+            new("Ingesting", Until, SourceName, Growing),
+            Call.StorageFlags,
+            ColumnFlags.Forms,
+        ],
+        Action = RunAsync,
+    };
+
+    private static async Task RunAsync(Call call)
+    {
+        var (given, terminal, token) = (call.Arguments, call.Terminal, call.Token);
+        var until = ReadUntil(given);
+        string[] paths = [.. given.Operands.Skip(1).DistinctBy(path => IdentityOf(path))];
+        if (paths.Length > 1)
+        {
+            given.Forbid([SourceName], _ => "names the rows of one file. Ingest the files one by one, or leave it out.");
+        }
+
+        var stream = await call.OpenStreamAsync();
+        var link = stream.Link;
+        var columns = ColumnFlags.Read(given, link.Kind);
+        var lastStep = until is { } time ? LastStepBy(time, link) : (long?)null;
+        var published = (await Upload.SettleAsync(stream, token)).Published;
+        link.Kind.RequireFewValues((lastStep ?? 0) - published, LoadedFile.InOneCommand);
+
+        List<Source> sources = [];
+        foreach (var path in paths)
+        {
+            using var reader = Open(path, columns, link.Kind, call);
+            sources.Add(new Source(reader.Name, given[SourceName] ?? IdentityOf(path)));
+            await sources[^1].ReadAsync(reader, link, lastStep is { } last ? (published + 1, last) : null, call);
+        }
+
+        var upload = new Upload(stream, sources, lastStep, call);
+        await upload.RunAsync();
+        sources.ForEach(source => source.NoteLeftOut(terminal, source.Closed, "of steps that were closed earlier"));
+        var repeated = sources.Sum(source => source.Steps.Values.Sum(step => (long)step.Rows.Count)) - upload.Stored;
+        if (upload.MetEnd)
+        {
+            terminal.Warn("The stream has ended, so the rows that are new since the last run were left out.");
+        }
+
+        terminal.Note($"Stored {Words.Count(upload.Stored, "row")}{(repeated > 0 && !upload.MetEnd ? $"; {Limits.Text(repeated)} had been taken before" : "")}.");
+        if (lastStep > published)
+        {
+            terminal.Note($"Published through {Words.Step(await StepSender.AdvanceAsync(stream, published, lastStep.Value, terminal, token))}.");
+        }
+        else if (lastStep is null && upload.Stored > 0 && link.Schedule.Clock == StepClock.Manual)
+        {
+            terminal.Note("They are in the open step, which 'cdp advance' publishes.");
+        }
+    }
+
+    private static string? IdentityOf(string path) => path is "-" or "" ? null : Path.GetFullPath(path);
+
+    private static DateTimeOffset? ReadUntil(Arguments given)
+    {
+        if (given[SourceName] is { } name && string.IsNullOrWhiteSpace(name))
+        {
+            throw new InputException($"{SourceName} is empty. Give the source a name.");
+        }
+
+        if (!given.Has(ColumnFlags.Time))
+        {
+            given.Forbid([Until], _ => $"needs {ColumnFlags.Time}. Without times, rows join the open step, and 'cdp advance' closes it.");
+            return null;
+        }
+
+        given.Required(Until);
+        return Specs.SpecReader.ReadTime(given, Until);
+    }
+
+    private static long LastStepBy(DateTimeOffset until, StreamLink link) => link.Schedule switch
+    {
+        { Clock: StepClock.Wall } => throw new InputException(
+            $"The wall clock closes the steps of '{link.Name}', so rows cannot choose their step. Leave out {ColumnFlags.Time} and {Until} to add them to the present one."),
+        { Start: null } => throw new InputException(
+            $"The steps of '{link.Name}' have no times, since it was created without --from and --every. Leave out {ColumnFlags.Time} and {Until} to add the rows to the open step."),
+        var schedule => Math.Clamp(schedule.StepAt(until) - 1, 0, schedule.LastStep),
+    };
+
+    private static EventReader Open(string path, ColumnOptions columns, StreamKind kind, Call call)
+    {
+        var lines = WholeLines.TryOpen(path);
+        if (call.Arguments.Has(Growing) && lines is not null)
+        {
+            if (lines.LeavesOutTail)
+            {
+                call.Terminal.Note($"{path}: the last line is not finished, and waits for the next run.");
+            }
+
+            return new EventReader(RowReader.Open(lines, path, columns), columns, kind);
+        }
+
+        using (lines)
+        {
+            if (lines is { LeavesOutTail: true })
+            {
+                call.Terminal.Note($"{path}: the last line has no line end, and is read as it stands. For a file that is still being written, pass {Growing}.");
+            }
+        }
+
+        var reader = EventReader.Open(path, columns, kind, call.Terminal);
+        if (call.Arguments.Has(Growing))
+        {
+            reader.Dispose();
+            throw new InputException($"{Growing} needs a plain file, not a pipe or gzip.");
+        }
+
+        return reader;
+    }
+}

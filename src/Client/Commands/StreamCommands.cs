@@ -1,0 +1,93 @@
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Input;
+using ContinualDp.Client.Loading;
+using ContinualDp.Client.Output;
+using ContinualDp.Client.Specs;
+using ContinualDp.Specs;
+
+namespace ContinualDp.Client.Commands;
+
+/// <summary>The commands that begin, step and end a stored stream.</summary>
+internal static class StreamCommands
+{
+    public static readonly Operand Name = new("NAME", "the stream's name");
+
+    private static readonly Flag Steps = new("--steps", "N", "how many steps to close (default 1)");
+    private static readonly Flag To = new("--to", "N", "close the steps through step N; unlike --steps, this is safe to repeat");
+
+    public static Verb Create { get; } = new(
+        "create",
+        "Create a stored stream. Repeating it with the same spec is harmless.",
+        "cdp create histogram visits --categories home,search,cart --from 2025-03-03 --every 1h --epsilon 1")
+    {
+        Operands = [Kinds.Operand, Name],
+        Groups = [SpecFlags.Privacy, SpecFlags.Schedule, SpecFlags.OfKinds, Call.StorageFlags, ColumnFlags.TimeForms],
+        Action = CreateAsync,
+    };
+
+    public static Verb Advance { get; } = new("advance", "Close the open step of a stream, and show its release.", "cdp advance visits --to 80")
+    {
+        Operands = [Name],
+        Groups = [new("Steps", Steps, To), Destination.Flags, Call.StorageFlags],
+        Action = AdvanceAsync,
+    };
+
+    public static Verb Close { get; } = new("close", "Stop a stream for good. Its releases stay readable.", "cdp close visits")
+    {
+        Operands = [Name],
+        Groups = [Call.StorageFlags],
+        Action = CloseAsync,
+    };
+
+    public static Verb Delete { get; } = new("delete", "Erase a stream with its key, data and releases.", "cdp delete visits")
+    {
+        Operands = [Name],
+        Groups = [Call.StorageFlags],
+        Action = DeleteAsync,
+    };
+
+    private static async Task CreateAsync(Call call)
+    {
+        var given = call.Arguments;
+        var spec = SpecReader.Read(Kinds.Named(given.Operands[0]), given, SpecReader.ReadSchedule(given));
+        var plan = spec.Plan();
+        var link = (await (await call.ConnectAsync()).CreateAsync(given.Operands[1], spec, call.Token)).Link;
+        call.Terminal.Note($"The {link.Kind.Name} stream '{link.Name}' is ready: {Words.Steps(link.Schedule)}, method {link.Method.Name()}.");
+        call.Terminal.Note(plan.Protection);
+        foreach (var warning in Summary.Warnings(plan))
+        {
+            call.Terminal.Warn(warning);
+        }
+    }
+
+    private static async Task AdvanceAsync(Call call)
+    {
+        var given = call.Arguments;
+        var (steps, to) = (given.Whole(Steps, 1, Limits.Horizon), given.Whole(To, 1, Limits.Horizon));
+        if (steps is not null && to is not null)
+        {
+            throw new InputException($"{Steps} and {To} both say how far to go. Keep one.");
+        }
+
+        using var destination = new Destination(call);
+        var stream = await call.OpenStreamAsync();
+        var published = (await stream.InspectAsync(call.Token)).Published;
+        var release = await StepSender.AdvanceAsync(stream, published, to ?? published + (steps ?? 1), call.Terminal, call.Token);
+        Report.Show(destination, stream.Link, release);
+    }
+
+    private static async Task CloseAsync(Call call)
+    {
+        var stream = await call.OpenStreamAsync();
+        await stream.CloseAsync(call.Token);
+        var published = (await stream.InspectAsync(call.Token)).Published;
+        call.Terminal.Note($"Closed '{stream.Name}' after {Words.Count(published, "step")}. It publishes nothing more, not even its open step; its releases stay readable.");
+    }
+
+    private static async Task DeleteAsync(Call call)
+    {
+        var stream = await call.OpenStreamAsync();
+        await stream.DeleteAsync(call.Token);
+        call.Terminal.Note($"Deleted '{stream.Name}'. The privacy that it spent stays spent: a new stream over the same events adds to it.");
+    }
+}
