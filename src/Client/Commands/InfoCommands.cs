@@ -46,17 +46,24 @@ internal static class InfoCommands
             ("from", Words.Time(schedule.Start)),
             ("steps", schedule.Horizon),
             .. Declared(spec, destination.Format == OutputFormat.Table ? MostItemsInTable : int.MaxValue),
+            .. Shape(info.Tree),
             ("protection", info.Protection),
             ("promise", info.Promise),
         ];
         Sheet.WriteProperties(destination, facts);
     }
 
+    private static IEnumerable<(string, object?)> Shape(IReadOnlyList<TreeNode> tree) => tree.GroupBy(node => node.Depth).Select(level => (
+        $"nodes at level {level.Key}",
+        (object?)string.Join(", ", level.CountBy(node => node.Mark).OrderBy(mark => mark.Key).Select(mark => $"{mark.Value} {mark.Key.Name()}"))));
+
     // The stored form names every property of every kind, so a new kind needs nothing here.
     private static IEnumerable<(string, object?)> Declared(StreamSpec spec, int mostItems) =>
         JsonSerializer.SerializeToElement(spec, StoredJson.Options).EnumerateObject()
             .Where(property => property.Name is not ("kind" or "privacy" or "schedule" or "method"))
-            .Select(property => (Specs.SpecFlags.Behind(property.Name)?.TrimStart('-') ?? property.Name, Cell(property.Value, mostItems)));
+            .Select(property => (
+                Specs.SpecFlags.Behind(property.Name)?.TrimStart('-') ?? property.Name,
+                property.Name == "universe" && spec is ValueSpec values ? values.Universe.ToString() : Cell(property.Value, mostItems)));
 
     private static object? Cell(JsonElement value, int mostItems) => value.ValueKind switch
     {

@@ -83,6 +83,11 @@ internal static class RunCommand
         given.Forbid([SpecFlags.Budget], _ => "is for stored streams; see 'cdp create --help'. 'cdp run' stores nothing, so it cannot charge a budget.");
         var kind = SpecReader.Read(entry, given, span.Provisional).CreateKind();
         kind.RequireFewValues(kind.PlannedSteps, LoadedFile.InOneCommand);
+        if (kind.Series.Count == 0)
+        {
+            throw new InputException($"{SpecFlags.Ask} is missing: a {kind.Name} stream publishes only what it is asked, such as predecessor:100.");
+        }
+
         return kind.Spec is CounterSpec && given.Has(ColumnFlags.RowPerStep) && !given.Has(ColumnFlags.Amount)
             ? throw new InputException($"A counter with {ColumnFlags.RowPerStep} needs {ColumnFlags.Amount}: otherwise its step number would be its exact count.")
             : kind;

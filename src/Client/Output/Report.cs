@@ -69,6 +69,12 @@ internal sealed class Report
             return;
         }
 
+        if (_timeline.Series.Count == 0)
+        {
+            _destination.Say($"Published through {Words.Step(last.Release)}. The stream has no standing asks; ask it with 'cdp query'.");
+            return;
+        }
+
         if (_destination.Canvas is { } canvas)
         {
             if (_detail == TableDetail.EveryStep)

@@ -13,6 +13,10 @@ internal static class KindValues
 
     public static int CategoriesPerEvent(Arguments given) => (int)(given.Whole(SpecFlags.MaxCategories, 1, Limits.Categories + 1) ?? 1);
 
+    public static Universe Universe(Arguments given) => given.Required(SpecFlags.Universe) is var text && text.Split("..") is [var low, var high]
+        ? new Universe(WholeNumberText.Parse(low, SpecFlags.Universe.Name), WholeNumberText.Parse(high, SpecFlags.Universe.Name))
+        : throw new InputException($"{SpecFlags.Universe}: {InputException.Quote(text)} is not a range such as 0..999.");
+
     public static Ask[] Asks(string? list) =>
         [.. (list ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select(ParseAsk)];
 

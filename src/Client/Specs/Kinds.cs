@@ -1,3 +1,4 @@
+using ContinualDp.Asks;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Streams;
 using static ContinualDp.Client.Loading.ColumnFlags;
@@ -29,6 +30,35 @@ internal static class Kinds
             OptionalColumns = [Amount, User],
             Range = spec => Around(((HistogramSpec)spec).MaxAmount),
         },
+        new("ranges", "Range counts and searches", (given, privacy) => new RangesSpec
+        {
+            Privacy = privacy,
+            Universe = KindValues.Universe(given),
+            Asks = KindValues.Asks(given[SpecFlags.Ask]),
+            Repeats = given.Choice<Repeats>(SpecFlags.Repeats) ?? Repeats.Count,
+        })
+        {
+            Flags = [SpecFlags.Universe, SpecFlags.Ask, SpecFlags.Repeats],
+            RequiredColumns = [Value],
+            OptionalColumns = [Op, User],
+            Range = UniverseOf,
+            ReadingOf = series => Ask.Parse(series).Type == AskType.Count ? Reading.Count : Reading.Position,
+        },
+        new("predecessor", "Searches among inserted values", (given, privacy) => new PredecessorSpec
+        {
+            Privacy = privacy,
+            Universe = KindValues.Universe(given),
+            Asks = KindValues.Asks(given[SpecFlags.Ask]),
+            Repeats = given.Choice<Repeats>(SpecFlags.Repeats) ?? Repeats.Ignore,
+        })
+        {
+            Flags = [SpecFlags.Universe, SpecFlags.Ask, SpecFlags.Repeats],
+            RequiredColumns = [Value],
+            OptionalColumns = [Op, User],
+            Range = UniverseOf,
+            ReadingOf = _ => Reading.Position,
+            IsInsertOnly = true,
+        },
     ];
 
     public static Operand Operand { get; } = new("KIND", string.Join(", ", All.Select(kind => $"{kind.Name} ({kind.Title.ToLowerInvariant()})")));
@@ -43,4 +73,6 @@ internal static class Kinds
         flag => $"does not belong to the kind {kind.Name}. It is for {string.Join(", ", All.Where(other => other.Takes(flag)).Select(other => other.Name))}.");
 
     private static (long, long)? Around(long? largest) => largest is { } most ? (-most, most) : null;
+
+    private static (long, long)? UniverseOf(StreamSpec spec) => (((ValueSpec)spec).Universe.Low, ((ValueSpec)spec).Universe.High);
 }

@@ -25,9 +25,9 @@ public sealed record Outcome(int Status, string Output, string Error)
     }
 
     /// <summary>A column of CSV output without quoted cells.</summary>
-    public string[] Column(string name) => [.. Succeeded().Lines.Skip(1).Select(line => line.Split(',')[Array.IndexOf(Lines[0].Split(','), name)])];
+    public List<string> Column(string name) => [.. Succeeded().Lines.Skip(1).Select(line => line.Split(',')[Array.IndexOf(Lines[0].Split(','), name)])];
 
-    public long[] Numbers(string column = "value") => [.. Column(column).Select(cell => long.Parse(cell, CultureInfo.InvariantCulture))];
+    public List<long> Numbers(string column = "value") => [.. Column(column).Select(cell => long.Parse(cell, CultureInfo.InvariantCulture))];
 }
 
 /// <summary>Runs commands in this process, on files in a folder of their own and one shared silo.</summary>

@@ -174,7 +174,7 @@ public sealed class IngestTests : ConsoleTest
         return Write("log.csv", log);
     }
 
-    private async Task<long[]> Totals() => (await Cdp($"history {Name}")).Numbers();
+    private async Task<List<long>> Totals() => (await Cdp($"history {Name}")).Numbers();
 
     private sealed class Tripwire(string word, Action trip) : StringWriter
     {

@@ -121,7 +121,7 @@ public sealed class RunTests : ConsoleTest
     public async Task The_demo_shows_true_beside_private()
     {
         var outcome = await Cdp($"demo {Noiseless}");
-        Assert.Equal(96 * 4, outcome.Numbers().Length);
+        Assert.Equal(96 * 4, outcome.Numbers().Count);
         Assert.Equal(outcome.Numbers("truth"), outcome.Numbers());
     }
 }
