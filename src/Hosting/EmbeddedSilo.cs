@@ -24,9 +24,12 @@ internal sealed class EmbeddedSilo(IHost host, IDisposable? storage) : IAsyncDis
 
     /// <summary>A silo on the streams in a folder, which is created if need be and is this silo's alone until it is disposed of.</summary>
     /// <exception cref="ContinualDpException">The folder is in use, cannot be written, or holds something unreadable.</exception>
-    public static async Task<EmbeddedSilo> OnFolderAsync(string folder, CancellationToken token)
+    public static async Task<EmbeddedSilo> OnFolderAsync(string folder, CancellationToken token) => await OnDatabaseAsync(RecordDatabase.Open(folder), token);
+
+    /// <summary>A silo that takes over an open database.</summary>
+    public static async Task<EmbeddedSilo> OnDatabaseAsync(RecordDatabase database, CancellationToken token)
     {
-        var storage = new SqliteGrainStorage(RecordDatabase.Open(folder));
+        var storage = new SqliteGrainStorage(database);
         try
         {
             return await StartAsync(silo => silo.Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, storage), storage, token);

@@ -8,10 +8,12 @@ internal sealed record RecordVersion(string ETag, byte[] Content);
 /// <summary>Replaces a record, or with no next version deletes it, if it has the expected ETag. An absent record has none.</summary>
 internal sealed record RecordChange(string Name, string? ExpectedETag, RecordVersion? Next);
 
-/// <summary>The table of records in a data folder. Not thread-safe. It fails with <see cref="ContinualDpException"/> only.</summary>
+/// <summary>The table of records in a data folder. It does one thing at a time, and fails with <see cref="ContinualDpException"/> only.</summary>
 internal sealed class RecordDatabase : IDisposable
 {
+    private readonly Lock _gate = new();
     private readonly DataFolder _folder;
+    private readonly SqliteConnection _connection;
     private readonly SqliteCommand _read;
     private readonly SqliteCommand _readETag;
     private readonly SqliteCommand _write;
@@ -19,14 +21,12 @@ internal sealed class RecordDatabase : IDisposable
 
     private RecordDatabase(DataFolder folder, SqliteConnection connection)
     {
-        (_folder, Connection) = (folder, connection);
+        (_folder, _connection) = (folder, connection);
         _read = new("SELECT etag, content FROM records WHERE name = $name", connection);
         _readETag = new("SELECT etag FROM records WHERE name = $name", connection);
         _write = new("INSERT INTO records VALUES ($name, $etag, $content) ON CONFLICT DO UPDATE SET etag = $etag, content = $content", connection);
         _delete = new("DELETE FROM records WHERE name = $name", connection);
     }
-
-    public SqliteConnection Connection { get; }
 
     public static RecordDatabase Open(string path)
     {
@@ -42,39 +42,41 @@ internal sealed class RecordDatabase : IDisposable
         }
     }
 
-    public RecordVersion? Read(string name) => Explained(() =>
+    public RecordVersion? Read(string name) => Use(() =>
     {
         using var row = Bind(_read, name).ExecuteReader();
         return row.Read() ? new RecordVersion(row.GetString(0), row.GetFieldValue<byte[]>(1)) : null;
     });
 
     /// <summary>Applies changes in order, in one durable transaction, and tells for each whether its ETag matched.</summary>
-    public bool[] Commit(IEnumerable<RecordChange> changes) => Explained(() =>
+    public bool[] Commit(IEnumerable<RecordChange> changes) => Use(() =>
     {
         try
         {
-            Connection.Execute("BEGIN IMMEDIATE");
+            _connection.Execute("BEGIN IMMEDIATE");
             bool[] applied = [.. changes.Select(TryApply)];
-            Connection.Execute("COMMIT");
+            _connection.Execute("COMMIT");
             return applied;
         }
         finally
         {
             // After some errors SQLite has rolled back by itself.
-            if (SQLitePCL.raw.sqlite3_get_autocommit(Connection.Handle) == 0)
+            if (SQLitePCL.raw.sqlite3_get_autocommit(_connection.Handle) == 0)
             {
-                Connection.Execute("ROLLBACK");
+                _connection.Execute("ROLLBACK");
             }
         }
     });
 
     /// <summary>Empties the write-ahead log, which still holds what has been deleted or replaced.</summary>
-    public void EmptyLog() => Explained(() => Connection.Execute("PRAGMA wal_checkpoint(TRUNCATE)"));
+    public void EmptyLog() => Execute("PRAGMA wal_checkpoint(TRUNCATE)");
+
+    public object? Execute(string sql) => Use(() => _connection.Execute(sql));
 
     public void Dispose()
     {
         Array.ForEach([_read, _readETag, _write, _delete], command => command.Dispose());
-        Connection.Dispose();
+        _connection.Dispose();
         _folder.Dispose();
     }
 
@@ -102,11 +104,14 @@ internal sealed class RecordDatabase : IDisposable
         return true;
     }
 
-    private T Explained<T>(Func<T> work)
+    private T Use<T>(Func<T> work)
     {
         try
         {
-            return work();
+            lock (_gate)
+            {
+                return work();
+            }
         }
         catch (Exception error)
         {

@@ -1,0 +1,97 @@
+using System.Net;
+using ContinualDp.Hosting;
+using Microsoft.Extensions.Configuration.Memory;
+using Orleans.Configuration;
+
+namespace ContinualDp.Silo;
+
+/// <summary>Builds the web application with its silo, and runs it until it is told to stop.</summary>
+internal static partial class SiloServer
+{
+    private static readonly Dictionary<string, string?> Defaults = new()
+    {
+        // Also keeps ASPNETCORE_HTTP_PORTS, which container images set, from opening every interface.
+        [WebHostDefaults.ServerUrlsKey] = "http://127.0.0.1:0",
+        ["Logging:LogLevel:Default"] = "Warning",
+        ["Logging:LogLevel:ContinualDp"] = "Information",
+
+        // These repeat, with a stack trace, what Program and the grains say in a line.
+        ["Logging:LogLevel:Microsoft.Extensions.Hosting"] = "Critical",
+        ["Logging:LogLevel:Orleans.Persistence"] = "Critical",
+
+        // It can report a deadlock at start-up, before its first check has run. Membership reports real stalls too.
+        ["Logging:LogLevel:Orleans.Runtime.Watchdog"] = "Error",
+
+        ["Logging:Console:FormatterName"] = "simple",
+        ["Logging:Console:FormatterOptions:SingleLine"] = "true",
+        ["Logging:Console:FormatterOptions:TimestampFormat"] = "yyyy-MM-ddTHH:mm:ssZ ",
+        ["Logging:Console:FormatterOptions:UseUtcTimestamp"] = "true",
+    };
+
+    public static async Task RunAsync(string[] configuration)
+    {
+        var builder = CreateBuilder(configuration);
+        var settings = SiloSettings.Read(builder.Configuration);
+        using var storage = await SiloStorage.OpenAsync(settings);
+        Ports.RequireFree(settings.Silo, "--silo-port");
+        Ports.RequireFree(settings.Gateway, "--gateway-port");
+        builder.UseOrleans(silo => storage.AddTo(silo
+            .Configure<ClusterOptions>(ClusterSettings.Identify)
+            .ConfigureEndpoints(settings.Silo.Address, settings.Silo.Port, settings.Gateway.Port)
+            .AddContinualDp()));
+
+        await using var app = builder.Build();
+        var logger = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(SiloServer).Namespace!);
+        foreach (var warning in storage.Warnings)
+        {
+            LogStorageWarning(logger, warning);
+        }
+
+        if (!IPAddress.IsLoopback(settings.Silo.Address))
+        {
+            LogOpenPorts(logger, settings.Silo, settings.Gateway);
+        }
+
+        await StartAsync(app);
+        LogReady(logger, settings.Gateway, storage.Description, app.Urls);
+        await app.WaitForShutdownAsync();
+    }
+
+    private static WebApplicationBuilder CreateBuilder(string[] configuration)
+    {
+        try
+        {
+            // Settings are read once, and reloading would watch every folder below the working one.
+            var builder = WebApplication.CreateBuilder(["--hostBuilder:reloadConfigOnChange=false", .. configuration]);
+            builder.Configuration.Sources.Insert(0, new MemoryConfigurationSource { InitialData = Defaults });
+            return builder;
+        }
+        catch (InvalidDataException error)
+        {
+            throw ContinualDpException.Invalid($"{error.Message} Check that it is valid JSON.");
+        }
+    }
+
+    private static async Task StartAsync(WebApplication app)
+    {
+        try
+        {
+            await app.StartAsync();
+        }
+        catch (Exception error) when (error.Source?.StartsWith("Microsoft.AspNetCore", StringComparison.Ordinal) == true || error is System.Net.Sockets.SocketException)
+        {
+            // The silo starts before the web server, and must leave the cluster that it has joined.
+            await app.StopAsync();
+            throw ContinualDpException.Invalid($"Cannot listen for HTTP: {error.Message.TrimEnd('.')}. Check --urls.");
+        }
+    }
+
+    [LoggerMessage(Level = LogLevel.Warning, Message = "{Warning}")]
+    private static partial void LogStorageWarning(ILogger logger, string warning);
+
+    [LoggerMessage(Level = LogLevel.Warning, Message = "Whoever reaches {Silo} or {Gateway} is trusted with exact data. Keep both on a private network.")]
+    private static partial void LogOpenPorts(ILogger logger, IPEndPoint silo, IPEndPoint gateway);
+
+    [LoggerMessage(Level = LogLevel.Information, Message = "Ready for clients at {Gateway}, on {Storage}. HTTP: {Urls}")]
+    private static partial void LogReady(ILogger logger, IPEndPoint gateway, string storage, ICollection<string> urls);
+}

@@ -1,0 +1,54 @@
+using System.Globalization;
+using System.Net;
+using ContinualDp.Hosting.Redis;
+using Orleans.Configuration;
+
+namespace ContinualDp.Silo;
+
+/// <summary>The silo's checked configuration. Exactly one of <see cref="Folder"/> and <see cref="Redis"/> is set.</summary>
+internal sealed record SiloSettings(string? Folder, RedisAddress? Redis, IPEndPoint Silo, IPEndPoint Gateway, bool AcceptsDataLoss)
+{
+    public const string DataKey = "ContinualDp:Data";
+    public const string RedisKey = "ContinualDp:Redis";
+    public const string AddressKey = "ContinualDp:Address";
+    public const string SiloPortKey = "ContinualDp:SiloPort";
+    public const string GatewayPortKey = "ContinualDp:GatewayPort";
+    public const string AcceptDataLossKey = "ContinualDp:AcceptDataLoss";
+
+    public static SiloSettings Read(IConfiguration configuration)
+    {
+        string? Value(string key) => configuration[key] is { Length: > 0 } text ? text : null;
+
+        var (folder, redis) = (Value(DataKey), Value(RedisKey));
+        if ((folder is null) == (redis is null))
+        {
+            throw ContinualDpException.Invalid("Give either --data DIR, for one silo, or --redis HOST:PORT, for a cluster. See cdp-silo --help.");
+        }
+
+        var address = ReadAddress(Value(AddressKey));
+        var silo = new IPEndPoint(address, ReadPort(Value(SiloPortKey), "--silo-port") ?? EndpointOptions.DEFAULT_SILO_PORT);
+        var gateway = new IPEndPoint(address, ReadPort(Value(GatewayPortKey), "--gateway-port") ?? EndpointOptions.DEFAULT_GATEWAY_PORT);
+        if (silo.Port == gateway.Port)
+        {
+            throw ContinualDpException.Invalid("--silo-port and --gateway-port must differ.");
+        }
+
+        return bool.TryParse(Value(AcceptDataLossKey) ?? bool.FalseString, out var acceptsDataLoss)
+            ? new SiloSettings(folder, redis is null ? null : RedisAddress.Parse(redis), silo, gateway, acceptsDataLoss)
+            : throw ContinualDpException.Invalid($"{AcceptDataLossKey} must be true or false.");
+    }
+
+    private static IPAddress ReadAddress(string? text) => text switch
+    {
+        null => IPAddress.Loopback,
+        _ when IPAddress.TryParse(text, out var address) && !address.Equals(IPAddress.Any) && !address.Equals(IPAddress.IPv6Any) => address,
+        _ => throw ContinualDpException.Invalid("--address must be the one IP address at which others reach this machine, such as 10.0.0.1."),
+    };
+
+    private static int? ReadPort(string? text, string flag) => text switch
+    {
+        null => null,
+        _ when ushort.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var port) && port > 0 => port,
+        _ => throw ContinualDpException.Invalid($"{flag} must be a number from 1 to 65535."),
+    };
+}

@@ -1,0 +1,53 @@
+using ContinualDp.Hosting.Redis;
+using ContinualDp.Hosting.Sqlite;
+using Orleans.Providers;
+using Orleans.Storage;
+
+namespace ContinualDp.Silo;
+
+/// <summary>The silo's storage and membership. It is opened and checked before Orleans starts, so a refusal is one plain message.</summary>
+internal sealed class SiloStorage(IDisposable connection, string description, Action<ISiloBuilder> addTo, IReadOnlyList<string> warnings) : IDisposable
+{
+    public string Description => description;
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    public static async Task<SiloStorage> OpenAsync(SiloSettings settings) =>
+        settings.Redis is { } address ? await OnRedisAsync(address, settings.AcceptsDataLoss) : OnFolder(settings.Folder!, settings);
+
+    public void AddTo(ISiloBuilder silo) => addTo(silo);
+
+    public void Dispose() => connection.Dispose();
+
+    private static SiloStorage OnFolder(string folder, SiloSettings settings)
+    {
+        var sqlite = new SqliteGrainStorage(RecordDatabase.Open(folder));
+        return new SiloStorage(
+            sqlite,
+            $"SQLite in {Path.GetFullPath(folder)}",
+            silo => silo.UseDevelopmentClustering(settings.Silo).Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, sqlite),
+            warnings: []);
+    }
+
+    private static async Task<SiloStorage> OnRedisAsync(RedisAddress address, bool acceptsDataLoss)
+    {
+        var redis = await address.ConnectAsync(CancellationToken.None);
+        try
+        {
+            var (faults, doubts) = await RedisDurability.InspectAsync(redis);
+            var loss = $"Redis at {address} can lose acknowledged writes, which would also break privacy: {string.Join("; ", faults)}.";
+            if (faults.Count > 0 && !acceptsDataLoss)
+            {
+                throw ContinualDpException.Invalid($"{loss} Change that in redis.conf, or pass --accept-data-loss if the data is made up.");
+            }
+
+            var warnings = doubts.Select(doubt => $"Redis at {address} may lose acknowledged writes: {doubt}.");
+            return new SiloStorage(redis, $"Redis at {address}", silo => silo.UseRedis(redis), faults.Count > 0 ? [loss, .. warnings] : [.. warnings]);
+        }
+        catch
+        {
+            await redis.DisposeAsync();
+            throw;
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using System.Diagnostics;
+using Xunit.Abstractions;
+
+namespace ContinualDp.Hosting.Tests;
+
+/// <summary>Real processes under load, ended by SIGKILL. Times depend on the machine, so they are printed and not asserted.</summary>
+public sealed class CrashTests(ITestOutputHelper output)
+{
+    [RedisFact]
+    public async Task ThreeSilosOnRedis_EachKilledInTurnAndThenRedis_CountEveryEventOnce()
+    {
+        using var redis = await RedisServer.StartAsync();
+        using SiloProcess first = new("--redis", redis.Address), second = new("--redis", redis.Address), third = new("--redis", redis.Address);
+        SiloProcess[] silos = [first, second, third];
+        await Task.WhenAll(silos.Select(silo => silo.WaitUntilReadyAsync()));
+        await using var byGateways = await ClusterClient.ConnectAsync(string.Join(',', silos.Select(silo => silo.Gateway)), default);
+        await using var byRedis = await ClusterClient.ConnectAsync($"redis://{redis.Address}", default);
+        using var load = await Load.StartAsync(byGateways, byRedis);
+        await load.WaitForWritesAsync();
+
+        foreach (var silo in silos)
+        {
+            silo.Process.Kill();
+            Print("a silo's death", await load.WaitForWritesAsync());
+            await silo.RestartAsync();
+        }
+
+        await load.WaitForWritesAsync();
+        redis.Kill();
+        await Task.Delay(TimeSpan.FromSeconds(1));
+        await redis.RestartAsync();
+        Print("the return of Redis", await load.WaitForWritesAsync());
+
+        await load.FinishAndCheckAsync();
+        output.WriteLine($"{load.Events} events were counted.");
+    }
+
+    [Fact]
+    public async Task OneSiloOnSqlite_KilledTwice_CountsEveryEventOnce()
+    {
+        using var folder = new TempFolder();
+        using var silo = new SiloProcess("--data", folder.Path);
+        await silo.WaitUntilReadyAsync();
+        await using var client = await ClusterClient.ConnectAsync(silo.Gateway, default);
+        using var load = await Load.StartAsync(client);
+        await load.WaitForWritesAsync();
+
+        for (var kills = 0; kills < 2; kills++)
+        {
+            var clock = Stopwatch.StartNew();
+            await silo.RestartAsync();
+            await load.WaitForWritesAsync();
+            Print("the silo's death and restart", clock.Elapsed);
+        }
+
+        await load.FinishAndCheckAsync();
+        output.WriteLine($"{load.Events} events were counted.");
+    }
+
+    private void Print(string cause, TimeSpan pause) => output.WriteLine($"Writes resumed {pause.TotalSeconds:0.0} s after {cause}.");
+}

@@ -1,0 +1,67 @@
+using ContinualDp.Hosting.Sqlite;
+
+namespace ContinualDp.Hosting.Tests;
+
+public sealed class EmbeddedSiloTests
+{
+    [Fact]
+    public async Task OnAFolder_KeepsStreams_AndHoldsTheFolderUntilDisposed()
+    {
+        using var folder = new TempFolder();
+        await using (var silo = await EmbeddedSilo.OnFolderAsync(folder.Path, default))
+        {
+            Assert.Equal(3, await Noiseless.CountAsync(silo.Grains, 3));
+            Assert.Equal(ErrorReason.Conflict, (await Assert.ThrowsAsync<ContinualDpException>(() => EmbeddedSilo.OnFolderAsync(folder.Path, default))).Reason);
+        }
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => EmbeddedSilo.OnFolderAsync(folder.Path, new CancellationToken(canceled: true)));
+        await using var again = await EmbeddedSilo.OnFolderAsync(folder.Path, default);
+        Assert.Equal(7, await Noiseless.CountAsync(again.Grains, 4));
+    }
+
+    [LinuxFact]
+    public async Task TwoInMemory_ShareNothing_AndListenNowhere()
+    {
+        var before = Sockets.ListeningIn(Environment.ProcessId);
+        await using var first = await EmbeddedSilo.InMemoryAsync(default);
+        await using var second = await EmbeddedSilo.InMemoryAsync(default);
+
+        Assert.Equal(3, await Noiseless.CountAsync(first.Grains, 3));
+        Assert.Equal(4, await Noiseless.CountAsync(second.Grains, 4));
+        Assert.Equal(before, Sockets.ListeningIn(Environment.ProcessId));
+    }
+
+    [Fact]
+    public async Task FullDisk_FailsTheFlush_AndTheSameEventsCountOnceWithRoom()
+    {
+        using var folder = new TempFolder();
+        var database = RecordDatabase.Open(folder.Path);
+        await using var silo = await EmbeddedSilo.OnDatabaseAsync(database, default);
+        var spec = Noiseless.Counter with { MaxEventsPerUser = 1 };
+        var patient = await silo.Grains.PrivateStreams().CreateAsync("users", spec);
+        var hasty = await silo.Grains.PrivateStreams(new PrivateStreamsOptions { RetryFor = TimeSpan.FromSeconds(1) }).OpenAsync<CountEvent>("users");
+        await using var writer = hasty.CreateWriter();
+
+        database.LimitPages(1);
+        for (var user = 0; user < 5000; user++)
+        {
+            await writer.WriteAsync(new CountEvent { User = $"user-{user}" });
+        }
+
+        // On a busy machine a hasty flush may give up before the first answer, or before the last.
+        var full = await FailedFlushesAsync(writer).Take(30).FirstAsync(error => error.Message.Contains("is full", StringComparison.Ordinal));
+        Assert.Equal(ErrorReason.Unavailable, full.Reason);
+
+        database.LimitPages(1_000_000);
+        Assert.InRange(await FailedFlushesAsync(writer).Take(30).CountAsync(), 0, 29);
+        Assert.Equal(5000, (await patient.AdvanceAsync())["count"].Value);
+    }
+
+    private static async IAsyncEnumerable<ContinualDpException> FailedFlushesAsync(EventWriter<CountEvent> writer)
+    {
+        while (await Record.ExceptionAsync(() => writer.FlushAsync()) is { } error)
+        {
+            yield return Assert.IsType<ContinualDpException>(error);
+        }
+    }
+}

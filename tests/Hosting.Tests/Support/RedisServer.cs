@@ -1,0 +1,55 @@
+namespace ContinualDp.Hosting.Tests;
+
+/// <summary>A redis-server of the test's own, on loopback. It is durable unless the settings say otherwise.</summary>
+internal sealed class RedisServer : IDisposable
+{
+    private const string Program = "redis-server";
+
+    private readonly TempFolder _folder = new();
+    private readonly int _port = FreePort.Next();
+    private readonly string[] _settings;
+    private ChildProcess? _process;
+
+    private RedisServer(string[] settings) => _settings = settings;
+
+    /// <summary>Null where the tests must run. In CI a missing Redis is a failure, so that nothing is skipped unseen.</summary>
+    public static string? SkipReason => IsInstalled || Environment.GetEnvironmentVariable("CI") == "true" ? null : $"Install {Program} to run this test.";
+
+    public string Address => $"127.0.0.1:{_port}";
+
+    private static bool IsInstalled =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, Program)));
+
+    public static async Task<RedisServer> StartAsync(params string[] settings)
+    {
+        Assert.True(IsInstalled, $"CI needs {Program} on the PATH.");
+        var server = new RedisServer(settings);
+        try
+        {
+            await server.RestartAsync();
+            return server;
+        }
+        catch
+        {
+            server.Dispose();
+            throw;
+        }
+    }
+
+    public void Kill() => _process!.Kill();
+
+    public Task RestartAsync()
+    {
+        _process?.Dispose();
+        _process = new ChildProcess(
+            Program,
+            ["--bind", "127.0.0.1", "--port", $"{_port}", "--dir", _folder.Path, "--save", "", "--appendonly", "yes", "--appendfsync", "always", .. _settings]);
+        return _process.WaitForOutputAsync("Ready to accept connections");
+    }
+
+    public void Dispose()
+    {
+        _process?.Dispose();
+        _folder.Dispose();
+    }
+}
