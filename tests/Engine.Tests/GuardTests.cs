@@ -2,6 +2,7 @@ using ContinualDp.Contracts;
 using ContinualDp.Grains.Common;
 using ContinualDp.Grains.Shards;
 using ContinualDp.Grains.Storage;
+using ContinualDp.Grains.Tree;
 using ContinualDp.Testing;
 
 namespace ContinualDp.Engine.Tests;
@@ -17,7 +18,7 @@ public sealed class GuardTests(ClusterFixture fixture) : ClusterTest(fixture)
         Assert.Contains(methods, method => method.Name == nameof(IShardGrain.SealAsync));
         foreach (var method in methods)
         {
-            var grain = Cluster.Silos.Client.GetGrain(method.DeclaringType, IShardInbox.Key(stream.Link.Id, 0));
+            var grain = Cluster.Silos.Client.GetGrain(method.DeclaringType == typeof(INodeGrain) ? typeof(ITopNodeGrain) : method.DeclaringType, IShardInbox.Key(stream.Link.Id, 0));
             var error = await Assert.ThrowsAsync<GrainFaultException>(() => (Task)method.Invoke(grain, new object[method.GetParameters().Length]));
             Assert.Contains("own grains only", error.Message);
         }

@@ -40,7 +40,7 @@ internal static class Workloads
     private static Workload<ValueEvent> Predecessor(Random random)
     {
         var cap = Cap(random);
-        var spec = new PredecessorSpec { Privacy = new(20m), Universe = new(-50, 149), MaxEventsPerUser = cap, Repeats = RepeatsFor(cap, random), Asks = [Ask.Predecessor(90)] };
+        var spec = new PredecessorSpec { Privacy = new(8m), Universe = new(-50, 149), MaxEventsPerUser = cap, Repeats = RepeatsFor(cap, random), Asks = [Ask.Predecessor(90)] };
         return new(
             Varied(spec, random) with { Method = random.Next(8) == 0 ? Method.Paper : Method.Tuned },
             (dice, writer) => ValueEvent.Insert(Value(dice, writer)) with { User = User(cap, dice, writer) },
