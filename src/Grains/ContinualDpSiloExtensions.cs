@@ -1,5 +1,7 @@
+using ContinualDp;
 using ContinualDp.Grains.Storage;
 using ContinualDp.Grains.Streams;
+using ContinualDp.Histograms;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Orleans.Configuration;
@@ -26,15 +28,28 @@ public static class ContinualDpSiloExtensions
         var name = storageName ?? ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME;
         silo.Services.TryAddSingleton(TimeProvider.System);
         silo.Services.TryAddSingleton<KeySource>();
+        silo.Services.TryAddSingleton(services => new CustomQueries(services.GetServices<NamedQuery>().ToDictionary(named => named.Name, named => named.Query)));
         silo.Services.TryAddSingleton(services => new RecordStore(services.GetKeyedService<IGrainStorage>(name) ?? throw new OrleansConfigurationException(
             $"ContinualDp needs grain storage named '{name}'. Register one, or pass the name of yours to AddContinualDp.")));
-        silo.Services.TryAddEnumerable(ServiceDescriptor.Singleton<IConfigurationValidator, StorageIsRegistered>());
+        silo.Services.TryAddEnumerable(ServiceDescriptor.Singleton<IConfigurationValidator, ServicesResolve>());
         silo.Services.PostConfigure<SiloMessagingOptions>(options => options.MaxMessageBodySize = Math.Max(options.MaxMessageBodySize, LargestMessageBytes));
         return silo;
     }
 
-    private sealed class StorageIsRegistered(IServiceProvider services) : IConfigurationValidator
+    /// <summary>Registers a query that summaries can name with <see cref="Ask.Custom"/>. Register it alike on every silo, for as long as they run.</summary>
+    public static ISiloBuilder AddContinualDpQuery(this ISiloBuilder silo, string name, MonotoneQuery query)
     {
-        public void ValidateConfiguration() => services.GetRequiredService<RecordStore>();
+        ArgumentNullException.ThrowIfNull(silo);
+        ArgumentNullException.ThrowIfNull(query);
+        silo.Services.AddSingleton(new NamedQuery(Ask.Custom(name).Name!, query));
+        return silo;
+    }
+
+    private sealed record NamedQuery(string Name, MonotoneQuery Query);
+
+    // Missing storage or two queries of one name stop the start, not the first request.
+    private sealed class ServicesResolve(IServiceProvider services) : IConfigurationValidator
+    {
+        public void ValidateConfiguration() => _ = (services.GetRequiredService<RecordStore>(), services.GetRequiredService<CustomQueries>());
     }
 }

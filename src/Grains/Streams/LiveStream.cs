@@ -2,6 +2,7 @@ using ContinualDp.Binary;
 using ContinualDp.Contracts;
 using ContinualDp.Grains.Budgets;
 using ContinualDp.Grains.Listing;
+using ContinualDp.Histograms;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 using Orleans.Concurrency;
@@ -16,9 +17,9 @@ internal sealed class LiveStream
     private readonly ClusterHost _host;
     private readonly Mechanism _mechanism;
 
-    private LiveStream(IGrainFactory grains, string name, StreamRecord record)
+    private LiveStream(IGrainFactory grains, CustomQueries queries, string name, StreamRecord record)
     {
-        (_grains, _name, Record, _host) = (grains, name, record, new ClusterHost(grains, record.Definition));
+        (_grains, _name, Record, _host) = (grains, name, record, new ClusterHost(grains, record.Definition) { Queries = queries });
         _mechanism = Definition.Choice.Calibration.Start(Definition.Kind, _host);
     }
 
@@ -30,9 +31,9 @@ internal sealed class LiveStream
 
     private IDirectoryEditor Directory => _grains.GetGrain<IDirectoryEditor>(IDirectoryGrain.PartOf(_name));
 
-    public static async Task<LiveStream> RestoreAsync(IGrainFactory grains, string name, StreamRecord record)
+    public static async Task<LiveStream> RestoreAsync(IGrainFactory grains, CustomQueries queries, string name, StreamRecord record)
     {
-        var stream = new LiveStream(grains, name, record);
+        var stream = new LiveStream(grains, queries, name, record);
         await record.RestoreAsync(stream._mechanism);
         return stream;
     }
@@ -87,9 +88,13 @@ internal sealed class LiveStream
     {
         Definition.Kind.SeriesOf(asks);
         var progress = Progress(now);
-        return progress.Answers is { } released
-            ? progress with { Answers = ByteWriter.Bytes((await _mechanism.AskAsync(asks, progress.Published, Answers.Read(new ByteReader(released)))).Write) }
-            : progress;
+        if (progress.Answers is not { } released)
+        {
+            return progress;
+        }
+
+        var answers = Definition.Kind.AnswerFrom(Answers.Read(new ByteReader(released)), asks) ?? await _mechanism.AskAsync(asks, progress.Published);
+        return progress with { Answers = ByteWriter.Bytes(answers.Write) };
     }
 
     public async Task CloseAsync()

@@ -2,13 +2,14 @@ using ContinualDp.Binary;
 using ContinualDp.Contracts;
 using ContinualDp.Grains.Common;
 using ContinualDp.Grains.Storage;
+using ContinualDp.Histograms;
 using Orleans.Concurrency;
 
 namespace ContinualDp.Grains.Streams;
 
 /// <summary>Orders the calls on one stream. Steps close in the background, so that no close depends on one call's time-out.</summary>
 [Reentrant, GrainType("cdp-stream")]
-internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySource keys) : GuardedGrain, IStreamGrain
+internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySource keys, CustomQueries queries) : GuardedGrain, IStreamGrain
 {
     private const int RunsPerClose = 16;
 
@@ -23,11 +24,12 @@ internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySour
 
     private string Name => this.GetPrimaryKeyString();
 
-    private StreamSlot Slot => field ??= new StreamSlot(store, GrainFactory, Name);
+    private StreamSlot Slot => field ??= new StreamSlot(store, GrainFactory, queries, Name);
 
     public async Task<StreamIdentity> CreateAsync(string specJson)
     {
         var kind = StoredJson.Read<StreamSpec>(specJson).CreateKind();
+        kind.RequireQueries(queries);
         var stream = await Slot.OpenAsync(() => StreamDefinition.Create(kind, clock.GetUtcNow(), keys));
         var identity = stream.Definition.Identity;
         if (identity.SpecJson != StoredJson.Write(kind.Spec))

@@ -1,10 +1,11 @@
 using ContinualDp.Grains.Common;
 using ContinualDp.Grains.Storage;
+using ContinualDp.Histograms;
 
 namespace ContinualDp.Grains.Streams;
 
 /// <summary>Holds the stream of one name in memory, lets one change run at a time, and discards the memory when one fails.</summary>
-internal sealed class StreamSlot(RecordStore store, IGrainFactory grains, string name)
+internal sealed class StreamSlot(RecordStore store, IGrainFactory grains, CustomQueries queries, string name)
 {
     private readonly TurnLock _turns = new();
     private LiveStream? _stream;
@@ -61,7 +62,7 @@ internal sealed class StreamSlot(RecordStore store, IGrainFactory grains, string
         _stream = null;
         while (await StreamRecord.LoadAsync(store, name, define) is { } record)
         {
-            var stream = await LiveStream.RestoreAsync(grains, name, record);
+            var stream = await LiveStream.RestoreAsync(grains, queries, name, record);
             if (record.Phase == StreamPhase.Deleting)
             {
                 await stream.FinishDeletingAsync();

@@ -13,12 +13,18 @@ internal readonly record struct Allowance(double Epsilon, double Delta)
     public Allowance PerEventOf(long events)
     {
         var each = Epsilon / events;
-        return new Allowance(each, Delta * Math.Exp(each - Epsilon) * Precise.ExpM1(-each) / Precise.ExpM1(-Epsilon));
+        return Usable(each, Delta * Math.Exp(each - Epsilon) * Precise.ExpM1(-each) / Precise.ExpM1(-Epsilon));
     }
+
+    /// <summary>A share for one of several interleaved parts. The others' epsilon multiplies this part's delta, so it is divided by that first.</summary>
+    public Allowance Part(double epsilonShare, double deltaShare) => Usable(Epsilon * epsilonShare, Delta * deltaShare * Math.Exp(-Epsilon * (1 - epsilonShare)));
 
     /// <summary>The Laplace scale at which a shift of L1 size <paramref name="sensitivity"/> costs this epsilon.</summary>
     public double LaplaceScale(double sensitivity) => NoiseLaw.RoundUp(sensitivity / Epsilon);
 
     /// <summary>The Gaussian scale at which a shift of L2 size <paramref name="sensitivity"/> costs this epsilon and delta.</summary>
     public double GaussianScale(double sensitivity) => NoiseLaw.RoundUp(sensitivity / Math.Sqrt(2 * Zcdp.Rho(this)));
+
+    // Near the ends of the number ranges a delta is given up, which only makes the part pure.
+    private static Allowance Usable(double epsilon, double delta) => new(epsilon, epsilon < 1e-9 || delta < 1e-200 ? 0 : delta);
 }

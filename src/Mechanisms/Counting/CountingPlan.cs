@@ -1,5 +1,7 @@
 using ContinualDp.Accounting;
 using ContinualDp.Bounds;
+using ContinualDp.Planning;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Counting;
 
@@ -23,10 +25,18 @@ internal sealed record CountingPlan(Segment[] Segments)
         _ => Chain(method, SegmentLengths(horizon), allowance, contribution),
     };
 
+    /// <summary>Of <c>tree</c> and <c>factorized</c>, the one with the smaller bound for a stream of so many columns.</summary>
+    public static CountingPlan Best(StreamKind kind, Contribution contribution, int columns) =>
+        (kind.Allowance.Delta > 0 ? (Method[])[Method.Tree, Method.Factorized] : [Method.Tree])
+            .Select(method => Calibrate(method, kind.Horizon, kind.Allowance, contribution))
+            .MinBy(plan => plan.Predict(kind, columns).Bound)!;
+
     public static CountingPlan Chain(Method method, IEnumerable<long> lengths, Allowance allowance, Contribution contribution) =>
         new([.. lengths.Select(Segment (length) => method == Method.Tree
             ? BalancedTreeSegment.Calibrate(length, allowance, contribution.L1)
             : FactorizedSegment.Calibrate(length, allowance, contribution))]);
+
+    public Prediction Predict(StreamKind kind, int columns) => Planner.OverSteps(kind.PlannedSteps, Error, (kind.Failure / columns).At);
 
     /// <summary>The error of each column at a step.</summary>
     public NoiseSum Error(long step)

@@ -16,7 +16,17 @@ internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int col
     public long Steps { get; private set; }
 
     /// <summary>The noisy sums of the last step plus the exact changes since, and so not private.</summary>
-    public ReadOnlySpan<Int128> Pending => _totals;
+    public long[] Pending()
+    {
+        var values = GC.AllocateUninitializedArray<long>(_totals.Length);
+        for (var column = 0; column < values.Length; column++)
+        {
+            var total = _totals[column];
+            values[column] = total == (long)total ? (long)total : long.CreateSaturating(total);
+        }
+
+        return values;
+    }
 
     public void Add(ReadOnlySpan<Change> changes)
     {
@@ -35,14 +45,7 @@ internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int col
         }
 
         _noise!.Advance(Steps++ - _segmentStart, _totals);
-        var values = GC.AllocateUninitializedArray<long>(_totals.Length);
-        for (var column = 0; column < values.Length; column++)
-        {
-            var total = _totals[column];
-            values[column] = total == (long)total ? (long)total : long.CreateSaturating(total);
-        }
-
-        return values;
+        return Pending();
     }
 
     public void Save(ByteWriter writer)

@@ -6,6 +6,18 @@ internal readonly record struct Change(long Key, long Delta) : IComparable<Chang
 {
     public int CompareTo(Change other) => Key.CompareTo(other.Key);
 
+    /// <summary>The sum of changes that count events, which no stream has enough of to wrap.</summary>
+    public static long Total(ReadOnlySpan<Change> changes)
+    {
+        long total = 0;
+        foreach (var change in changes)
+        {
+            total += change.Delta;
+        }
+
+        return total;
+    }
+
     /// <summary>How many of these sorted changes have a key less than <paramref name="key"/>. Keys must be distinct.</summary>
     public static int CountBelow(ReadOnlySpan<Change> changes, long key) => changes.BinarySearch(new Change(key, 0)) is var at && at < 0 ? ~at : at;
 

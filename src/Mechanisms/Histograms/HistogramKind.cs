@@ -1,5 +1,6 @@
 using ContinualDp.Accounting;
 using ContinualDp.Events;
+using ContinualDp.Releases;
 using ContinualDp.Specs;
 
 namespace ContinualDp.Histograms;
@@ -21,4 +22,16 @@ internal sealed class HistogramKind : SumsKind
     public override IReadOnlyList<string> Series { get; }
 
     public override void Encode(in RawEvent raw, List<Change> changes) => _encoder.Encode(raw, Amount(raw), changes);
+
+    public override IReadOnlyList<string> SeriesOf(IReadOnlyList<Ask> asks)
+    {
+        RequireAskCount(asks, least: 1);
+        return new CountAsks(asks, _encoder.Categories, allowsCustom: false).Series;
+    }
+
+    public override Answers AnswerFrom(Answers released, IReadOnlyList<Ask> asks) => new CountAsks(asks, _encoder.Categories, allowsCustom: false).Answer(
+        [.. Enumerable.Range(0, _encoder.Categories.Count).Select(column => released[column].Value!.Value)],
+        CustomQueries.None,
+        released[0].Bound!.Value,
+        standardError: released[0].StandardError);
 }

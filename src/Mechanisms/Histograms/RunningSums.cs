@@ -19,9 +19,11 @@ internal sealed record RunningSumsCalibration(CountingPlan Plan) : Calibration
                 : Candidate.Of(
                     method,
                     () => new RunningSumsCalibration(CountingPlan.Calibrate(method, kind.Horizon, kind.Allowance, contribution)),
-                    calibration => Planner.OverSteps(kind.PlannedSteps, calibration.Plan.Error, (kind.Failure / kind.Series.Count).At));
+                    calibration => calibration.Predict(kind));
         }
     }
+
+    public Prediction Predict(StreamKind kind) => Plan.Predict(kind, kind.Series.Count);
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new RunningSums(kind, Plan, host);
 }

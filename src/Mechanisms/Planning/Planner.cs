@@ -72,10 +72,9 @@ internal static class Planner
             yield return "An epsilon above 10 protects very little.";
         }
 
-        if (prediction.Bound >= kind.Expected)
+        if (kind.Yardstick is var (size, source) && prediction.Bound >= size)
         {
-            var source = kind.Spec.Expect is null ? "assumed where the spec makes no guess" : "that the spec expects";
-            yield return $"The error may reach {Limits.Text(prediction.Bound)}, which is no less than the {Limits.Text(kind.Expected)} {source}. "
+            yield return $"The error may reach {Limits.Text(prediction.Bound)}, which is no less than the {Limits.Text(size)} {source}. "
                 + "Answers of that size would be mostly noise. Fewer steps, tighter limits on what one event or user adds, or a larger epsilon give less.";
         }
     }

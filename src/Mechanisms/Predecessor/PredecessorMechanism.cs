@@ -18,7 +18,7 @@ internal sealed class PredecessorMechanism(PredecessorKind kind, NodeRule rule, 
         return [.. run.Steps.Select((_, i) => Answer(kind.Asks, run.First + i))];
     }
 
-    public override ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step, Answers released) => new(Answer(asks, step));
+    public override ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step) => new(Answer(asks, step));
 
     public override byte[] Describe(long step) => NodeMark.Encode(_marks.Values.Select(mark => mark.AsOf(step)).Where(mark => mark.HeavyAt > 0));
 

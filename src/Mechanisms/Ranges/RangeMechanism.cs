@@ -33,7 +33,7 @@ internal sealed class RangeMechanism : Mechanism
         return answers;
     }
 
-    public override ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step, Answers released) => AnswerAsync(asks, step);
+    public override ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step) => AnswerAsync(asks, step);
 
     private async ValueTask<Answers> AnswerAsync(IReadOnlyList<Ask> asks, long step)
     {

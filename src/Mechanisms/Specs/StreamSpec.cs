@@ -10,6 +10,9 @@ namespace ContinualDp;
 [JsonDerivedType(typeof(HistogramSpec), "histogram")]
 [JsonDerivedType(typeof(RangesSpec), "ranges")]
 [JsonDerivedType(typeof(PredecessorSpec), "predecessor")]
+[JsonDerivedType(typeof(SummarySpec), "summary")]
+[JsonDerivedType(typeof(AlertsSpec), "alerts")]
+[JsonDerivedType(typeof(CardinalitySpec), "cardinality")]
 public abstract record StreamSpec
 {
     private protected StreamSpec()

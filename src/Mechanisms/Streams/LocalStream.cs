@@ -1,4 +1,5 @@
 using ContinualDp.Events;
+using ContinualDp.Histograms;
 using ContinualDp.Noise;
 using ContinualDp.Planning;
 using ContinualDp.Streams;
@@ -9,11 +10,13 @@ namespace ContinualDp;
 public static class LocalStream
 {
     /// <summary>Starts a stream with a fresh secret key. Each stream over the same data spends its budget again.</summary>
+    /// <param name="spec">The spec.</param>
+    /// <param name="queries">The queries of your own that a summary's asks name.</param>
     /// <exception cref="ContinualDpException">The spec is not valid, or needs a wall clock or a shared budget.</exception>
-    public static LocalStream<TEvent> Create<TEvent>(StreamSpec<TEvent> spec)
+    public static LocalStream<TEvent> Create<TEvent>(StreamSpec<TEvent> spec, IReadOnlyDictionary<string, MonotoneQuery>? queries = null)
     {
         ArgumentNullException.ThrowIfNull(spec);
-        return new LocalStream<TEvent>(spec, new KeyedNoise(BlockCipher.NewKey()));
+        return new LocalStream<TEvent>(spec, new KeyedNoise(BlockCipher.NewKey()), queries: queries is null ? null : new CustomQueries(queries.ToDictionary()));
     }
 }
 
@@ -26,9 +29,10 @@ public sealed class LocalStream<TEvent> : IDisposable
     private readonly LocalHost _host;
     private readonly StepCollector _collector;
 
-    internal LocalStream(StreamSpec<TEvent> spec, NoiseSource noise, Choice? choice = null)
+    internal LocalStream(StreamSpec<TEvent> spec, NoiseSource noise, Choice? choice = null, CustomQueries? queries = null)
     {
-        (_spec, _kind, _host) = (spec, spec.CreateKind(), new LocalHost(noise));
+        (_spec, _kind, _host) = (spec, spec.CreateKind(), new LocalHost(noise) { Queries = queries ?? CustomQueries.None });
+        _kind.RequireQueries(_host.Queries);
         if (spec.Schedule.Clock == StepClock.Wall || spec.Budget is not null)
         {
             throw ContinualDpException.Invalid("A local stream has no wall clock and no shared budget; those need a stream on Orleans.");
@@ -67,7 +71,7 @@ public sealed class LocalStream<TEvent> : IDisposable
     {
         var series = _kind.SeriesOf(asks);
         return Latest is { } latest
-            ? _kind.Release(latest.Step, LocalHost.Result(Mechanism.AskAsync(asks, latest.Step, latest.Answers)), _spec.Schedule, series)
+            ? _kind.Release(latest.Step, _kind.AnswerFrom(latest.Answers, asks) ?? LocalHost.Result(Mechanism.AskAsync(asks, latest.Step)), _spec.Schedule, series)
             : null;
     }
 

@@ -16,8 +16,8 @@ internal abstract class Mechanism
     /// <summary>Closes the next steps. After a failure the mechanism is thrown away.</summary>
     public abstract ValueTask<Answers[]> CloseAsync(StepRun run);
 
-    /// <summary>Answers valid asks as of a published step. It may be called while later steps are closing, and must not see them.</summary>
-    public virtual ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step, Answers released) =>
+    /// <summary>Answers valid asks that a release cannot, as of a published step. It may be called while later steps are closing, and must not see them.</summary>
+    public virtual ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step) =>
         throw new InvalidOperationException("The kind accepted an ask that its mechanism cannot answer.");
 
     /// <summary>Private outputs beyond the releases, as of a published step, that anyone may see.</summary>

@@ -1,3 +1,4 @@
+using ContinualDp.Histograms;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 
@@ -7,6 +8,8 @@ namespace ContinualDp.Streams;
 internal abstract class MechanismHost(NoiseSource noise)
 {
     public NoiseSource Noise { get; } = noise;
+
+    public CustomQueries Queries { get; init; } = CustomQueries.None;
 
     /// <summary>For each point, the copies of kept values below it at the end of a sealed step.</summary>
     public abstract ValueTask<long[]> CountBelowAsync(long step, long[] points);

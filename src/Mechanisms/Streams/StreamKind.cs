@@ -3,7 +3,9 @@ using ContinualDp.Asks;
 using ContinualDp.Bounds;
 using ContinualDp.Events;
 using ContinualDp.Folding;
+using ContinualDp.Histograms;
 using ContinualDp.Planning;
+using ContinualDp.Releases;
 using ContinualDp.Specs;
 
 namespace ContinualDp.Streams;
@@ -72,6 +74,9 @@ internal abstract class StreamKind
 
     public virtual long Expected => Spec.Expect ?? PlannedSteps;
 
+    /// <summary>The size that a bound must stay under for answers to be of use, and where it comes from.</summary>
+    public virtual (long Size, string Source) Yardstick => (Expected, Spec.Expect is null ? "assumed where the spec makes no guess" : "that the spec expects");
+
     public long EventsPerUnit => Spec.MaxEventsPerUser ?? 1;
 
     public Allowance Allowance => Allowance.Of(Spec.Privacy);
@@ -92,6 +97,14 @@ internal abstract class StreamKind
     public virtual IReadOnlyList<string> SeriesOf(IReadOnlyList<Ask> asks) =>
         throw AskParser.Refuse(string.Join(",", asks), $"cannot be answered: a {Name} stream has only its releases");
 
+    /// <summary>Answers valid asks from a release alone; null where that takes the mechanism.</summary>
+    public virtual Answers? AnswerFrom(Answers released, IReadOnlyList<Ask> asks) => null;
+
+    /// <summary>Refuses to start where a query that the spec names is missing or plainly unfit.</summary>
+    public virtual void RequireQueries(CustomQueries registered)
+    {
+    }
+
     public void RequireFewValues(long steps, string when)
     {
         if ((Int128)steps * Math.Max(1, Series.Count) > Limits.ValuesAtOnce)
@@ -101,7 +114,7 @@ internal abstract class StreamKind
         }
     }
 
-    public Release Release(long step, Releases.Answers answers, Schedule schedule, IReadOnlyList<string>? series = null) =>
+    public Release Release(long step, Answers answers, Schedule schedule, IReadOnlyList<string>? series = null) =>
         new(step, schedule.EndOf(step), series ?? Series, answers);
 
     protected static void RequireAskCount(IReadOnlyList<Ask>? asks, int least)

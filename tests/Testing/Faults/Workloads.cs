@@ -5,7 +5,7 @@ internal static class Workloads
 {
     public const int Steps = 10;
 
-    private static readonly Func<Random, IWorkload>[] Kinds = [Counter, Histogram, Ranges, Predecessor];
+    private static readonly Func<Random, IWorkload>[] Kinds = [Counter, Histogram, Ranges, Predecessor, Summary, Alerts, Cardinality];
 
     public static IWorkload For(int seed) => Kinds[seed % Kinds.Length](new Random(seed));
 
@@ -45,6 +45,29 @@ internal static class Workloads
             Varied(spec, random) with { Method = random.Next(8) == 0 ? Method.Paper : Method.Tuned },
             (dice, writer) => ValueEvent.Insert(Value(dice, writer)) with { User = User(cap, dice, writer) },
             [.. Enumerable.Range(0, 20).Select(i => Ask.Nearest(10 * i - 50))]);
+    }
+
+    private static Workload<CategoryEvent> Summary(Random random) =>
+        OverFewCategories(new SummarySpec { Privacy = new(30m, 1e-6m), Categories = Seeded.Names(4), Asks = [Ask.Min, Ask.Leaders(2)] }, random, Ask.Min);
+
+    private static Workload<CategoryEvent> Alerts(Random random) =>
+        OverFewCategories(new AlertsSpec { Privacy = new(10m), Categories = Seeded.Names(4), Threshold = random.Next(10, 90) }, random);
+
+    private static Workload<CategoryEvent> OverFewCategories(CategorySpec spec, Random random, params Ask[] asks)
+    {
+        var cap = Cap(random);
+        return new(
+            Varied(spec with { MaxEventsPerUser = cap }, random),
+            (dice, writer) => new CategoryEvent($"c{dice.Next(dice.Next(1, 6))}") { User = User(cap, dice, writer) },
+            asks);
+    }
+
+    private static Workload<MemberEvent> Cardinality(Random random)
+    {
+        var spec = random.Next(4) == 0
+            ? new CardinalitySpec { Privacy = new(1m), Protect = Protect.Event }
+            : new CardinalitySpec { Privacy = new(200m), MaxChanges = Cap(random), MaxUpdates = random.Next(2) == 0 ? null : 30 };
+        return new(Varied(spec, random), (dice, writer) => dice.Next(3) == 0 ? MemberEvent.Leave(User(1, dice, writer)) : MemberEvent.Join(User(1, dice, writer)));
     }
 
     private static Repeats RepeatsFor(long? cap, Random random) => cap is null && random.Next(2) == 0 ? Repeats.Ignore : Repeats.Count;

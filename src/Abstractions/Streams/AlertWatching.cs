@@ -1,0 +1,55 @@
+using System.Runtime.CompilerServices;
+
+namespace ContinualDp;
+
+/// <summary>The categories that turned from 0 to 1 at one step.</summary>
+public sealed class Alert
+{
+    internal Alert(Release release, IReadOnlyList<string> categories) => (Release, Categories) = (release, categories);
+
+    /// <summary>The step's release.</summary>
+    public Release Release { get; }
+
+    /// <summary>The categories; at least one.</summary>
+    public IReadOnlyList<string> Categories { get; }
+}
+
+/// <summary>Waiting on an <c>alerts</c> stream.</summary>
+public static class AlertWatching
+{
+    /// <summary>Every alert from <paramref name="fromStep"/> on, with no gap or repeat, until the stream ends or no category is left.</summary>
+    /// <exception cref="ContinualDpException">The stream is of another kind.</exception>
+    public static async IAsyncEnumerable<Alert> WatchAlertsAsync(this PrivateStream stream, long fromStep = 1, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        Limits.Require(fromStep, 1, long.MaxValue, "A step");
+        if (stream.Spec is not AlertsSpec)
+        {
+            throw ContinualDpException.Invalid($"'{stream.Name}' is a {stream.Link.Kind.Name} stream, which has no alerts.");
+        }
+
+        HashSet<string> raised = [];
+        await foreach (var release in stream.WatchAsync(Math.Max(1, fromStep - 1), cancellationToken))
+        {
+            List<string> fresh = [.. release.Values.Where(value => value.Value == 1).Select(value => value.Series).Where(raised.Add)];
+            if (fresh.Count > 0 && release.Step >= fromStep)
+            {
+                yield return new Alert(release, fresh);
+            }
+
+            if (raised.Count == release.Values.Count)
+            {
+                yield break;
+            }
+        }
+    }
+
+    /// <summary>Waits for the first alert after the last published step; null if none can come.</summary>
+    /// <exception cref="ContinualDpException">The stream is of another kind.</exception>
+    public static async Task<Alert?> NextAlertAsync(this PrivateStream stream, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        var last = (await stream.GetLatestAsync(cancellationToken))?.Step ?? 0;
+        return await stream.WatchAlertsAsync(last + 1, cancellationToken).FirstOrDefaultAsync(cancellationToken);
+    }
+}

@@ -1,0 +1,90 @@
+using ContinualDp.Binary;
+using ContinualDp.Counting;
+using ContinualDp.Events;
+using ContinualDp.Noise;
+using ContinualDp.Releases;
+using ContinualDp.Streams;
+using ContinualDp.Thresholds;
+
+namespace ContinualDp.Intervals;
+
+/// <summary>The loop of the paper's histogram queries and d-dimensional AboveThreshold: publish the same until a test ends the interval.</summary>
+/// <remarks>
+/// <para>
+/// The test sees s, which is H's last output plus the exact counts of the open interval. When it fires, those counts become one
+/// step of H, and s becomes H's new output. All that is published is a function of the intervals, H's outputs, and whatever a
+/// method draws as an interval ends.
+/// </para>
+/// <para>
+/// Given those, s is the same for neighbours in every interval but the one with the extra event, where each count is higher by at
+/// most 1 and so the excess differs by at most 1. So only one test and one interval's end cost anything, and H sees neighbouring
+/// inputs. H stays private although its inputs react to its outputs. The epsilons add up; a part with a delta gets it divided
+/// by e^(the other parts' epsilon), so that the deltas add up too.
+/// </para>
+/// </remarks>
+internal abstract class IntervalMechanism(IntervalPlan plan, NoiseSource noise, int categories) : StepwiseMechanism
+{
+    private readonly NoisyTotals _inner = new(plan.Inner, noise, categories);
+
+    /// <summary>The number of the open interval, from 1: the paper's j.</summary>
+    protected long Interval => _inner.Steps + 1;
+
+    /// <summary>H's last output.</summary>
+    protected long[] Output { get; private set; } = new long[categories];
+
+    /// <summary>The bound on <see cref="Output"/> when it was new.</summary>
+    protected long OutputBound { get; private set; }
+
+    public sealed override Answers Close(long step, ReadOnlySpan<Change> changes)
+    {
+        _inner.Add(changes);
+        var counts = _inner.Pending();
+        var ends = LargestExcess(counts, step) is { } excess && plan.Test.Fires(noise, new TestAddress(Round: Interval), step, excess);
+        if (ends)
+        {
+            EndInterval(counts, step);
+            Output = _inner.Advance();
+            BeginInterval();
+        }
+
+        return Answer(step, ends);
+    }
+
+    public override void Save(ByteWriter writer)
+    {
+        _inner.Save(writer);
+        writer.Numbers(Output);
+    }
+
+    public override void Load(ByteReader reader)
+    {
+        _inner.Load(reader);
+        reader.Numbers(Output);
+        BeginInterval();
+    }
+
+    /// <summary>The most by which any query on s is over its threshold; null where no query is left.</summary>
+    protected abstract Int128? LargestExcess(long[] counts, long step);
+
+    /// <summary>Lets a method look at s through noise of its own before the interval ends.</summary>
+    protected virtual void EndInterval(long[] counts, long step)
+    {
+    }
+
+    /// <summary>Works out what follows from <see cref="Output"/>.</summary>
+    protected virtual void BeginInterval() => OutputBound = plan.InnerBound(_inner.Steps);
+
+    /// <summary>The step's values, which must not depend on s.</summary>
+    protected abstract Answers Answer(long step, bool isFresh);
+
+    protected static Int128 LargestDifference(long[] values, long[] baselines)
+    {
+        var largest = Int128.MinValue;
+        for (var i = 0; i < values.Length; i++)
+        {
+            largest = Int128.Max(largest, (Int128)values[i] - baselines[i]);
+        }
+
+        return largest;
+    }
+}

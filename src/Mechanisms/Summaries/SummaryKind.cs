@@ -1,0 +1,59 @@
+using ContinualDp.Asks;
+using ContinualDp.Folding;
+using ContinualDp.Histograms;
+using ContinualDp.Planning;
+using ContinualDp.Releases;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Summaries;
+
+internal sealed class SummaryKind : CategoryKind
+{
+    public SummaryKind(SummarySpec spec)
+        : base(spec)
+    {
+        RequireAskCount(spec.Asks, least: 1);
+        Asks = new CountAsks(spec.Asks, Categories, allowsCustom: true);
+    }
+
+    public CountAsks Asks { get; }
+
+    public override string Name => "summary";
+
+    public override IReadOnlyList<string> Series => Asks.Series;
+
+    public override string BoundMeaning => "every value is within its bound of the true one, and a leader's count within its bound of the true leader's";
+
+    public string Assumption => $"if the largest answer is about {Limits.Text(Expected)}";
+
+    public override IEnumerable<Candidate> Candidates() =>
+    [
+        Candidate.Of(Method.Paper, () => PaperSummaryCalibration.For(this), paper => paper.Predict(this)),
+        Candidate.Of(Method.Partition, () => PartitionCalibration.For(this), partition => partition.Predict(this)),
+        Candidate.Of(Method.Direct, () => DirectCalibration.For(this), direct => direct.Predict(this)),
+    ];
+
+    public override void RequireQueries(CustomQueries registered)
+    {
+        foreach (var name in Asks.CustomNames)
+        {
+            registered.Probe(name, Categories.Count);
+        }
+    }
+
+    public override ExactStatistic CreateExact(SortedCounts values) => OnExactCounts(counts => Asks.Values(counts, CustomQueries.None));
+
+    public override IReadOnlyList<string> SeriesOf(IReadOnlyList<Ask> asks)
+    {
+        RequireAskCount(asks, least: 1);
+        return asks.FirstOrDefault(ask => Asks.PlaceOf(ask) is null) is { } untracked
+            ? throw AskParser.Refuse(untracked, "is not among those that this summary was created with. For free asks, use the kind histogram")
+            : new CountAsks(asks, Categories, allowsCustom: true).Series;
+    }
+
+    public override Answers AnswerFrom(Answers released, IReadOnlyList<Ask> asks)
+    {
+        Answer[] all = [.. Enumerable.Range(0, released.Count).Select(index => released[index])];
+        return Answers.Of([.. asks.SelectMany(ask => all[Asks.PlaceOf(ask)!.Value])]);
+    }
+}
