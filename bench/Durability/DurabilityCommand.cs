@@ -1,0 +1,43 @@
+using System.CommandLine;
+using ContinualDp.Testing.Faults;
+
+namespace ContinualDp.Bench.Durability;
+
+internal static class DurabilityCommand
+{
+    public static Command Create()
+    {
+        var first = new Option<int>("--first-seed") { Description = "The first schedule; with --schedules 1, replays one." };
+        var schedules = new Option<int>("--schedules") { DefaultValueFactory = _ => 10_000 };
+        var kills = new Option<int>("--kills") { Description = "Further schedules in which a whole silo is killed.", DefaultValueFactory = _ => 21 };
+        return Report.Command(
+            "durability",
+            "The fault simulation, and how storage grows.",
+            new()
+            {
+                ["faults"] = (_, parsed) => SimulateAsync(parsed.GetValue(first), parsed.GetValue(schedules), parsed.GetValue(kills)),
+                ["bytes"] = (report, _) => StorageGrowth.BytesPerStepAsync(report),
+                ["elements"] = (report, _) => StorageGrowth.TenMillionElementsAsync(report),
+            },
+            first,
+            schedules,
+            kills);
+    }
+
+    // A schedule that fails throws, with its seed.
+    private static async Task SimulateAsync(int first, int schedules, int kills)
+    {
+        await using var simulation = await FaultSimulation.StartAsync();
+        await simulation.RunAsync(Enumerable.Range(first, schedules));
+        foreach (var seed in Enumerable.Range(first + schedules, kills))
+        {
+            await simulation.RunWithSiloKilledAsync(seed);
+        }
+
+        Report.Table($"{schedules + kills:N0} schedules passed, {kills} of them with a silo killed", "Fault", "Injected");
+        foreach (var (fault, count) in simulation.Faults.Injected.OrderBy(entry => entry.Key))
+        {
+            Report.Row(fault, count);
+        }
+    }
+}

@@ -1,0 +1,12 @@
+using System.CommandLine;
+using System.Globalization;
+using ContinualDp.Bench.Accuracy;
+using ContinualDp.Bench.Durability;
+
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+RootCommand root = new("Measures ContinualDp and prints Markdown tables. The status is 1 if a target is missed.")
+{
+    AccuracyCommand.Create(),
+    DurabilityCommand.Create(),
+};
+return await root.Parse(args).InvokeAsync();
