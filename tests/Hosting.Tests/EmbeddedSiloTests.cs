@@ -19,6 +19,29 @@ public sealed class EmbeddedSiloTests
         Assert.Equal(7, await Noiseless.CountAsync(again.Grains, 4));
     }
 
+    [Fact]
+    public async Task AfterARestore_ListingAndClosing_PublishNoOverdueStep()
+    {
+        using var folder = new TempFolder();
+        var step = TimeSpan.FromMilliseconds(100);
+        var schedule = Schedule.Every(step) with { Start = DateTimeOffset.UtcNow, Grace = TimeSpan.FromSeconds(0.5) };
+        await using (var silo = await EmbeddedSilo.OnFolderAsync(folder.Path, default))
+        {
+            await silo.Grains.PrivateStreams().CreateAsync("clicks", Noiseless.Counter with { Schedule = schedule });
+        }
+
+        var dueWhenStopped = schedule.DueAt(DateTimeOffset.UtcNow);
+        await Task.Delay(schedule.Grace + 3 * step);
+        await using var restored = await EmbeddedSilo.OnFolderAsync(folder.Path, default);
+        var streams = restored.Grains.PrivateStreams();
+        var stream = await streams.OpenAsync(Assert.Single(await streams.ListAsync()));
+        await stream.CloseAsync();
+
+        var info = await stream.DescribeAsync();
+        Assert.Equal(StreamStatus.Closed, info.Status);
+        Assert.InRange(info.LastStep, 0, dueWhenStopped);
+    }
+
     [LinuxFact]
     public async Task TwoInMemory_ShareNothing_AndListenNowhere()
     {
