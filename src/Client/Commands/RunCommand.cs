@@ -11,6 +11,8 @@ internal static class RunCommand
 {
     private const string NotPrivate = "THIS OUTPUT IS NOT PRIVATE: --show-truth adds the exact values. Do not share it.";
 
+    // The runtime optimizes no hot loop while other code is being compiled, which a starting silo does for seconds.
+    private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(700);
     private static readonly Flag ShowTruth = new("--show-truth", null, "add the exact values, to judge the noise; the output is then NOT private");
 
     public static Verb Verb { get; } = new(
@@ -40,13 +42,14 @@ internal static class RunCommand
         var columns = ColumnFlags.Read(given, kind);
         using var destination = new Destination(call, given.Operands[1]);
         using var reader = EventReader.Open(given.Operands[1], columns, kind, terminal);
-        using var silo = new ScratchSilo();
+        using var silo = new ScratchSilo(reader.IsLong ? HeadStart : TimeSpan.Zero, terminal.Clock);
         var plan = kind.Spec.Plan();
 
         var file = await LoadedFile.ReadAsync(reader, span, kind, terminal, token);
         var last = file.Schedule.Horizon!.Value;
         kind.RequireFewValues(last, LoadedFile.InOneCommand);
         var stream = await silo.CreateAsync(kind.Spec with { Schedule = file.Schedule }, token);
+        plan = file.Schedule == kind.Spec.Schedule ? plan : stream.Spec.Plan();
         var sender = new StepSender(stream.Link);
         foreach (var step in file.Steps)
         {

@@ -30,6 +30,9 @@ internal sealed class EventReader : IDisposable
 
     public string Name => _rows.Name;
 
+    /// <summary>Whether reading may take seconds.</summary>
+    public bool IsLong => _rows.TotalBytes is null or > 8_000_000;
+
     public Row Row => _rows.Row;
 
     public static EventReader Open(string path, ColumnOptions columns, StreamKind kind, Terminal terminal) =>

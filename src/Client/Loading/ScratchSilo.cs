@@ -5,11 +5,26 @@ namespace ContinualDp.Client.Loading;
 /// <summary>A throw-away silo that starts in the background, and that a refusal need not wait for.</summary>
 internal sealed class ScratchSilo : IDisposable
 {
-    private readonly Task<EmbeddedSilo> _starting = Task.Run(() => EmbeddedSilo.InMemoryAsync(CancellationToken.None));
+    private readonly TaskCompletionSource<bool> _isWanted = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Task<EmbeddedSilo?> _starting;
 
-    public async Task<PrivateStream> CreateAsync(StreamSpec spec, CancellationToken token) =>
-        await (await _starting.WaitAsync(token)).Grains.PrivateStreams().CreateAsync("scratch", spec, token);
+    /// <summary>Starts the silo after a delay, or as soon as it is needed.</summary>
+    public ScratchSilo(TimeSpan delay, TimeProvider clock) => _starting = Task.Run(async () =>
+    {
+        await Task.WhenAny(_isWanted.Task, Task.Delay(delay, clock));
+        return _isWanted.Task is { IsCompleted: true, Result: false } ? null : await EmbeddedSilo.InMemoryAsync(CancellationToken.None);
+    });
+
+    public async Task<PrivateStream> CreateAsync(StreamSpec spec, CancellationToken token)
+    {
+        _isWanted.TrySetResult(true);
+        return await (await _starting.WaitAsync(token))!.Grains.PrivateStreams().CreateAsync("scratch", spec, token);
+    }
 
     /// <summary>Stops the silo in the background: it holds nothing that the end of the process could lose.</summary>
-    public void Dispose() => _ = Task.Run(async () => await (await _starting).DisposeAsync());
+    public void Dispose()
+    {
+        _isWanted.TrySetResult(false);
+        _ = Task.Run(async () => await ((await _starting)?.DisposeAsync() ?? default));
+    }
 }

@@ -1,10 +1,11 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using ContinualDp.Releases;
 
 namespace ContinualDp.Client.Output;
 
 /// <summary>Writes releases as they come, a line for each series of each step.</summary>
-/// <remarks>A run may write 10^8 lines, so whatever repeats from line to line is formatted once.</remarks>
+/// <remarks>A run may write 10^8 lines, so whatever repeats from line to line is formatted once, and the loop is optimized from its first call.</remarks>
 internal sealed class ReleaseWriter
 {
     private const int WidestSeries = 40;
@@ -37,6 +38,7 @@ internal sealed class ReleaseWriter
 
     private string Null => _format == OutputFormat.Json ? "null" : "";
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write(Release release, long?[]? truth)
     {
         var time = Words.Time(release.Time);
@@ -63,6 +65,7 @@ internal sealed class ReleaseWriter
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Write(long? number)
     {
         Span<char> digits = stackalloc char[20];
@@ -71,6 +74,7 @@ internal sealed class ReleaseWriter
             : Null);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private string Tail(Answer answer)
     {
         if (_tail?.Of != answer)

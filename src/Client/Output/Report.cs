@@ -88,12 +88,9 @@ internal sealed class Report
                 Chart.Of(_timeline).ForEach(chart => TerminalChart.Draw(canvas, chart));
             }
 
-            if (_detail != TableDetail.EveryStep)
-            {
-                var shown = _timeline.Leading(_detail == TableDetail.Short || _writer is not null ? ShortTableRows : int.MaxValue);
-                _destination.Say($"After {Words.Step(last.Release)}{(shown.Length < _timeline.Series.Count ? $", the leading {shown.Length} of {Limits.Text(_timeline.Series.Count)} series" : "")}:");
-                canvas.Write(Summary.Table(_timeline, shown).ToTable());
-            }
+            var shown = _timeline.Leading(_detail == TableDetail.LastStep && _writer is null ? int.MaxValue : ShortTableRows);
+            _destination.Say($"After {Words.Step(last.Release)}{(shown.Length < _timeline.Series.Count ? $", the leading {shown.Length} of {Limits.Text(_timeline.Series.Count)} series" : "")}:");
+            canvas.Write(Summary.Table(_timeline, shown).ToTable());
         }
 
         if (_destination.Canvas is not null || _detail == TableDetail.Short)

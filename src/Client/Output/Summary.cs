@@ -7,23 +7,25 @@ namespace ContinualDp.Client.Output;
 /// <summary>Says what releases protect and how far to trust them. Apart from the truth column, it looks at private values only.</summary>
 internal static class Summary
 {
-    private const string NoiseWarning = "mostly noise";
-
     public static Sheet Table(Timeline timeline, IEnumerable<int> shown)
     {
         var (release, truth) = timeline.Last!;
-        var sheet = new Sheet("series", "label", "value", "alert", "± bound", "bound, in elements", "truth");
+        var sheet = new Sheet("series", "label", "value", "alert", "± bound", "bound, in elements", "bound, in counts", "truth");
         foreach (var index in shown)
         {
             var (value, reading) = (release.Values[index], timeline.Readings[index]);
-            var alert = timeline.FiredAt[index] is not { } fired ? "not fired" : timeline.Count > 1 ? $"fired at {Words.Step(fired)}" : "fired";
+
+            // An alert that is already 1 in the first release shown may have fired earlier.
+            var alert = timeline.FiredAt[index] is not { } fired ? "not fired"
+                : $"fired {(fired.Step > 1 && fired == timeline.Samples[0].Release ? "by" : "at")} {Words.Step(fired)}";
             sheet.Add(
                 value.Series,
                 value.Label,
                 (object?)value.Value ?? "none",
                 reading == Reading.Alert ? alert : null,
-                reading == Reading.Position ? null : value.Bound,
+                reading == Reading.Count ? value.Bound : null,
                 reading == Reading.Position ? value.Bound : null,
+                reading == Reading.Alert ? value.Bound : null,
                 truth?[index]);
         }
 
@@ -48,13 +50,18 @@ internal static class Summary
         var remedy = Kinds.Of(kind).Remedy;
         if (timeline.LargestBound > timeline.LargestCount)
         {
-            warnings.Add($"The bound dwarfs the answer: the error may reach {Limits.Text(timeline.LargestBound)}, and no released value is beyond {timeline.LargestCount:N0}. These values are {NoiseWarning}. {remedy}");
+            warnings.Add($"The bound dwarfs the answer: the error may reach {Limits.Text(timeline.LargestBound)}, and no released value is beyond {timeline.LargestCount:N0}. These values are mostly noise. {remedy}");
         }
 
         var answers = timeline.Last!.Release.Answers;
         if (Enumerable.Range(0, answers.Count).Any(index => timeline.Readings[index] == Reading.Position && answers[index].Value is null))
         {
             warnings.Add("A search has no answer: there are too few elements on that side to tell them from noise, at most its bound.");
+        }
+
+        if (kind.Spec is CardinalitySpec && answers[0].Bound is null)
+        {
+            warnings.Add($"The stream is exhausted: the set changed more often than {SpecFlags.MaxUpdates} allows for. It repeats its last value, without a bound.");
         }
 
         return warnings;
@@ -66,5 +73,5 @@ internal static class Summary
         : warning);
 
     /// <summary>Whether a plan's warning compares the error with a guess, which released values can replace.</summary>
-    public static bool RestsOnGuess(string warning) => warning.Contains(NoiseWarning, StringComparison.Ordinal);
+    public static bool RestsOnGuess(string warning) => warning.Contains("guess", StringComparison.Ordinal) || warning.Contains("expects", StringComparison.Ordinal);
 }

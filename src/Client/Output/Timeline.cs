@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ContinualDp.Client.Specs;
 
 namespace ContinualDp.Client.Output;
@@ -35,6 +36,7 @@ internal sealed class Timeline(IReadOnlyList<string> series, KindEntry kind)
     /// <summary>How many counts had a truth and a bound, how many of those missed it, and the largest error.</summary>
     public (long Compared, long Outside, long LargestError) Accuracy { get; private set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Release release, long?[]? truth = null)
     {
         Last = new Moment(release, truth);

@@ -13,12 +13,47 @@ internal static class KindValues
 
     public static int CategoriesPerEvent(Arguments given) => (int)(given.Whole(SpecFlags.MaxCategories, 1, Limits.Categories + 1) ?? 1);
 
+    /// <summary>Reads a first number for all categories, and pairs for those with a threshold of their own.</summary>
+    public static AlertsSpec WithThresholds(Arguments given, AlertsSpec spec)
+    {
+        var items = ThresholdItems(given);
+        var common = items is [var first, ..] && !first.Contains('=', StringComparison.Ordinal) ? WholeNumberText.Parse(first, SpecFlags.Thresholds.Name) : (long?)null;
+        Dictionary<string, long> thresholds = [];
+        var declared = new ContinualDp.Specs.Categories(spec.Categories);
+        foreach (var item in items.Skip(common is null ? 0 : 1))
+        {
+            var name = item[..item.LastIndexOf('=')].Trim();
+            if (declared.ColumnOf(name) == declared.Count)
+            {
+                throw new InputException($"{SpecFlags.Thresholds}: {InputException.Quote(name)} is not a declared category.{Suggestions.DidYouMean(name, declared.Names)}");
+            }
+
+            if (!thresholds.TryAdd(name, WholeNumberText.Parse(item[(item.LastIndexOf('=') + 1)..], SpecFlags.Thresholds.Name)))
+            {
+                throw new InputException($"{SpecFlags.Thresholds}: there are two thresholds for {InputException.Quote(name)}.");
+            }
+        }
+
+        return spec with { Threshold = common, Thresholds = thresholds.Count > 0 ? thresholds : null };
+    }
+
     public static Universe Universe(Arguments given) => given.Required(SpecFlags.Universe) is var text && text.Split("..") is [var low, var high]
         ? new Universe(WholeNumberText.Parse(low, SpecFlags.Universe.Name), WholeNumberText.Parse(high, SpecFlags.Universe.Name))
         : throw new InputException($"{SpecFlags.Universe}: {InputException.Quote(text)} is not a range such as 0..999.");
 
-    public static Ask[] Asks(string? list) =>
-        [.. (list ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select(ParseAsk)];
+    public static Ask[] Asks(string? list) => [.. Items(list ?? "").Select(ParseAsk)];
+
+    private static string[] Items(string list) => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    private static string[] ThresholdItems(Arguments given)
+    {
+        var items = Items(given.Required(SpecFlags.Thresholds));
+
+        // "home=1,000" would otherwise give home 1 and all others 0.
+        return items.Skip(1).All(item => item.Contains('=', StringComparison.Ordinal))
+            ? items
+            : throw new InputException($"{SpecFlags.Thresholds} takes a number for all categories, or pairs such as home=500,cart=100, or the number and then pairs. Write numbers without commas.");
+    }
 
     private static Ask ParseAsk(string text)
     {

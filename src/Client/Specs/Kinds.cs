@@ -30,6 +30,30 @@ internal static class Kinds
             OptionalColumns = [Amount, User],
             Range = spec => Around(((HistogramSpec)spec).MaxAmount),
         },
+        new("summary", "Summary of the categories' counts", (given, privacy) => new SummarySpec
+        {
+            Privacy = privacy,
+            Categories = KindValues.Categories(given),
+            MaxCategoriesPerEvent = KindValues.CategoriesPerEvent(given),
+            Asks = KindValues.Asks(given.Required(SpecFlags.Ask)),
+        })
+        {
+            Flags = [Categories, MaxCategories, SpecFlags.Ask],
+            RequiredColumns = [Category],
+            OptionalColumns = [User],
+        },
+        new("alerts", "Alerts when counts reach thresholds", (given, privacy) => KindValues.WithThresholds(given, new AlertsSpec
+        {
+            Privacy = privacy,
+            Categories = KindValues.Categories(given),
+            MaxCategoriesPerEvent = KindValues.CategoriesPerEvent(given),
+        }))
+        {
+            Flags = [Categories, MaxCategories, SpecFlags.Thresholds],
+            RequiredColumns = [Category],
+            OptionalColumns = [User],
+            ReadingOf = _ => Reading.Alert,
+        },
         new("ranges", "Range counts and searches", (given, privacy) => new RangesSpec
         {
             Privacy = privacy,
@@ -58,6 +82,20 @@ internal static class Kinds
             Range = UniverseOf,
             ReadingOf = _ => Reading.Position,
             IsInsertOnly = true,
+        },
+        new("cardinality", "Size of a set", (given, privacy) => new CardinalitySpec
+        {
+            Privacy = privacy,
+            Protect = given.Choice<Protect>(SpecFlags.Protect) ?? Protect.Member,
+            MaxUpdates = given.Whole(MaxUpdates),
+            MaxChanges = given.Whole(MaxChanges),
+            MaxMembers = given.Whole(MaxMembers),
+        })
+        {
+            Flags = [SpecFlags.Protect, MaxUpdates, MaxChanges, MaxMembers],
+            RequiredColumns = [Member],
+            OptionalColumns = [Op],
+            Remedy = "Hiding a member's whole history takes a large set. --max-changes, --protect event, fewer steps or a larger --epsilon give less noise.",
         },
     ];
 

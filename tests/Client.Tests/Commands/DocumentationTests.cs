@@ -1,0 +1,24 @@
+using System.Text.RegularExpressions;
+
+namespace ContinualDp.Client.Tests.Commands;
+
+public sealed partial class DocumentationTests : ConsoleTest
+{
+    [Fact]
+    public async Task The_examples_of_the_reference_run_in_order()
+    {
+        var script = string.Concat(ShellBlock().Matches(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "console.md"))).Select(block => block.Groups[1].Value));
+        var commands = CommandLine().Matches(script.Replace("\\\n", "").Replace("$data", Folder).Replace("samples/visits.csv", $"'{AppContext.BaseDirectory}samples/visits.csv'"));
+        Assert.Equal(Regex.Count(script, "cdp "), commands.Count);
+        foreach (Match command in commands)
+        {
+            (await Cdp(command.Groups["words"].Value, command.Groups["input"].Value.Replace("\\n", "\n"))).Succeeded();
+        }
+    }
+
+    [GeneratedRegex("```sh\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex ShellBlock();
+
+    [GeneratedRegex(@"^(printf '(?<input>.*)' \| )?cdp (?<words>.*)$", RegexOptions.Multiline)]
+    private static partial Regex CommandLine();
+}
