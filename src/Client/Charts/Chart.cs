@@ -14,6 +14,7 @@ internal sealed class Chart
 {
     // Okabe and Ito's colours, which colour-blind readers can tell apart, with grey and violet for black and yellow.
     private static readonly string[] Colors = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c6bd1", "#8a8a8a"];
+    private static readonly long[] RoundMonths = [1, 2, 3, 6];
     private static readonly long[] RoundSeconds = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600];
 
     private readonly Release _first;
@@ -60,12 +61,17 @@ internal sealed class Chart
     /// <summary>From 0 at the bottom to 1 at the top.</summary>
     public double Up(double value) => (value - Low) / (High - Low);
 
-    /// <summary>Round values, at most about so many. Alerts have lanes, and no scale.</summary>
+    /// <summary>Round values, at most about so many. Alerts have named lanes instead.</summary>
     public IEnumerable<(double Up, string Label)> ValueTicks(int most)
     {
+        if (Reading == Reading.Alert)
+        {
+            return Lines.Select((line, place) => (Up(Lines.Length - 1 - place + 0.1), line.Name));
+        }
+
         var gap = RoundGap((High - Low) / most);
         var first = Math.Ceiling(Low / gap);
-        return Enumerable.Range(0, Reading == Reading.Alert ? 0 : (int)(Math.Floor(High / gap) - first) + 1)
+        return Enumerable.Range(0, (int)(Math.Floor(High / gap) - first) + 1)
             .Select(index => (first + index) * gap)
             .Select(value => (Up(value), (value + 0.0).ToString("N0", CultureInfo.InvariantCulture)));
     }
@@ -80,11 +86,20 @@ internal sealed class Chart
         }
 
         var rough = (end - start).TotalSeconds / most;
+        if (rough > 20 * TimeSpan.SecondsPerDay)
+        {
+            var months = rough / (30.4 * TimeSpan.SecondsPerDay);
+            var gap = RoundMonths.FirstOrDefault(round => round >= months, 12 * (long)RoundGap(months / 12));
+            return Multiples(gap, 12 * start.AddTicks(-1).Year + start.AddTicks(-1).Month, 12 * end.Year + end.Month - 1)
+                .Select(month => Tick(new DateTime((int)month / 12, (int)month % 12 + 1, 1).Ticks, gap < 12 ? "yyyy-MM" : "yyyy"));
+        }
+
         var seconds = RoundSeconds.FirstOrDefault(round => round >= rough, (long)RoundGap(rough / TimeSpan.SecondsPerDay) * TimeSpan.SecondsPerDay);
         var format = seconds >= TimeSpan.SecondsPerDay ? "yyyy-MM-dd" : seconds >= TimeSpan.SecondsPerMinute || start == end ? "yyyy-MM-dd HH:mm" : "HH:mm:ss";
-        return Multiples(seconds * TimeSpan.TicksPerSecond, start.UtcTicks, end.UtcTicks).Select(ticks => (
-            start == end ? 0.5 : (double)(ticks - start.UtcTicks) / (end - start).Ticks,
-            new DateTime(ticks, DateTimeKind.Utc).ToString(format, CultureInfo.InvariantCulture)));
+        return Multiples(seconds * TimeSpan.TicksPerSecond, start.UtcTicks, end.UtcTicks).Select(ticks => Tick(ticks, format));
+
+        (double, string) Tick(long ticks, string form) =>
+            (start == end ? 0.5 : (double)(ticks - start.UtcTicks) / (end - start).Ticks, new DateTime(ticks).ToString(form, CultureInfo.InvariantCulture));
     }
 
     /// <summary>The least of 1, 2, 5, 10, 20 and so on that is no less.</summary>

@@ -7,14 +7,15 @@ namespace ContinualDp.Client.Charts;
 /// <summary>Draws charts as one SVG picture, each count with its bound as a band.</summary>
 internal static class SvgChart
 {
-    private const int Width = 1000;
-    private const int Left = 100;
+    private const int LegendWidth = 260;
+    private const int LetterWidth = 8;
     private const int PlotWidth = 670;
     private const int PlotHeight = 340;
     private const int PanelHeight = PlotHeight + 50;
     private const int TitleHeight = 56;
+    private const int MostValueTicks = 7;
     private const int LineHeight = 20;
-    private const int CaptionLetters = 130;
+    private const int CaptionLetters = 120;
     private const string Ink = "#222222";
     private const string Faint = "#666666";
 
@@ -25,20 +26,22 @@ internal static class SvgChart
         List<string> caption = [.. Wrap(charts.Count == 0 ? "There are no values to draw." : promise)];
         var bottom = TitleHeight + charts.Count * PanelHeight + 8;
         var height = bottom + caption.Count * LineHeight;
-        var picture = Element("svg", ("width", Width), ("height", height), ("viewBox", $"0 0 {Width} {height}"), ("font-family", "sans-serif"), ("font-size", 13));
+        var left = 24 + LetterWidth * charts.SelectMany(chart => chart.ValueTicks(MostValueTicks)).Select(tick => tick.Label.Length).Append(6).Max();
+        var width = left + PlotWidth + LegendWidth;
+        var picture = Element("svg", ("width", width), ("height", height), ("viewBox", $"0 0 {width} {height}"), ("font-family", "sans-serif"), ("font-size", 13));
         picture.Add(
             new XElement(Svg + "title", title),
-            Element("rect", ("width", Width), ("height", height), ("fill", "white")),
-            Text(Left, 32, title, Ink, ("font-size", 17), ("font-weight", "bold")),
-            charts.Select((chart, index) => Panel(chart, TitleHeight + index * PanelHeight)),
-            caption.Select((line, index) => Text(Left, bottom + index * LineHeight, line, Faint)));
+            Element("rect", ("width", width), ("height", height), ("fill", "white")),
+            Text(left, 32, title, Ink, ("font-size", 17), ("font-weight", "bold")),
+            charts.Select((chart, index) => Panel(chart, left, TitleHeight + index * PanelHeight)),
+            caption.Select((line, index) => Text(left, bottom + index * LineHeight, line, Faint)));
         writer.WriteLine(picture);
     }
 
-    private static XElement Panel(Chart chart, int top)
+    private static XElement Panel(Chart chart, int left, int top)
     {
-        var panel = Element("g", ("transform", $"translate({Left} {top})"));
-        foreach (var (up, label) in chart.ValueTicks(7))
+        var panel = Element("g", ("transform", $"translate({left} {top})"));
+        foreach (var (up, label) in chart.ValueTicks(MostValueTicks))
         {
             var y = (1 - up) * PlotHeight;
             panel.Add(Path($"M0 {y:0.#}H{PlotWidth}", "#e4e4e4"), Text(-8, y + 4, label, Faint, ("text-anchor", "end")));

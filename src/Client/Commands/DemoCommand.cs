@@ -35,7 +35,7 @@ internal static class DemoCommand
             Schedule = new Schedule { Start = new DateTimeOffset(2025, 3, 3, 0, 0, 0, TimeSpan.Zero), StepLength = TimeSpan.FromMinutes(15), Horizon = Steps },
         };
         using var destination = new Destination(call);
-        using var silo = new ScratchSilo(TimeSpan.Zero, call.Terminal.Clock);
+        using var silo = new ScratchSilo(startAfter: Task.CompletedTask);
         destination.Say("A made-up day of visits to a shop. Every 15 minutes the stream publishes each page's total so far, with noise.");
         destination.Flush();
         var stream = await silo.CreateAsync(spec, call.Token);

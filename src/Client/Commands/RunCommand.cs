@@ -11,8 +11,6 @@ internal static class RunCommand
 {
     private const string NotPrivate = "THIS OUTPUT IS NOT PRIVATE: --show-truth adds the exact values. Do not share it.";
 
-    // The runtime optimizes no hot loop while other code is being compiled, which a starting silo does for seconds.
-    private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(700);
     private static readonly Flag ShowTruth = new("--show-truth", null, "add the exact values, to judge the noise; the output is then NOT private");
 
     public static Verb Verb { get; } = new(
@@ -42,7 +40,7 @@ internal static class RunCommand
         var columns = ColumnFlags.Read(given, kind);
         using var destination = new Destination(call, given.Operands[1]);
         using var reader = EventReader.Open(given.Operands[1], columns, kind, terminal);
-        using var silo = new ScratchSilo(reader.IsLong ? HeadStart : TimeSpan.Zero, terminal.Clock);
+        using var silo = new ScratchSilo(startAfter: reader.WarmedUp);
         var plan = kind.Spec.Plan();
 
         var file = await LoadedFile.ReadAsync(reader, span, kind, terminal, token);

@@ -23,6 +23,9 @@ internal sealed class CategoryCells(CategorySpec spec)
     private long _undeclaredCount;
     private long _cut;
 
+    /// <summary>Grows with each thing that the owner will be told of.</summary>
+    public long Remarks => _undeclaredCount + _cut;
+
     /// <summary>The cell's categories, until the next call; null where it has at most one.</summary>
     public List<string>? Split(ReadOnlySpan<char> cell)
     {

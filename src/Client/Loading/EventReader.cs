@@ -10,13 +10,20 @@ namespace ContinualDp.Client.Loading;
 internal sealed class EventReader : IDisposable
 {
     private const int RowsPerUpdate = 1 << 14;
+    private const int WarmUpRows = 1 << 21;
+    private const int LongFileBytes = 20_000_000;
+    private const int MostKnownCells = 10_000;
 
+    private readonly TaskCompletionSource _warmedUp = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly RowReader _rows;
     private readonly ColumnOptions _columns;
     private readonly EventEncoder _encoder;
     private readonly CategoryCells? _categories;
     private readonly (long Low, long High) _range;
     private readonly bool _isInsertOnly;
+
+    // Where an event is nothing but its category cell, each cell that draws no remark is encoded once.
+    private readonly Dictionary<string, Change[]>.AlternateLookup<ReadOnlySpan<char>>? _known;
     private long _clamped;
     private long _skippedDeletes;
 
@@ -26,12 +33,14 @@ internal sealed class EventReader : IDisposable
         (_rows, _columns, _encoder, _isInsertOnly) = (rows, columns, new EventEncoder(kind), entry.IsInsertOnly);
         _range = entry.Range(kind.Spec) ?? (long.MinValue, long.MaxValue);
         _categories = kind.Spec is CategorySpec spec ? new CategoryCells(spec) : null;
+        _known = _categories is not null && columns is { Amount: null, User: null } ? new Dictionary<string, Change[]>().GetAlternateLookup<ReadOnlySpan<char>>() : null;
     }
 
     public string Name => _rows.Name;
 
-    /// <summary>Whether reading may take seconds.</summary>
-    public bool IsLong => _rows.TotalBytes is null or > 8_000_000;
+    /// <summary>Completes when other work may start beside the reading.</summary>
+    /// <remarks>The runtime optimizes no hot loop while new code is being compiled, which a starting silo does for seconds. So a long file gets a head start.</remarks>
+    public Task WarmedUp => _rows.TotalBytes < LongFileBytes ? Task.CompletedTask : _warmedUp.Task;
 
     public Row Row => _rows.Row;
 
@@ -49,22 +58,21 @@ internal sealed class EventReader : IDisposable
     /// <summary>The current row's event, which lasts until the next.</summary>
     public EncodedEvent Encode()
     {
-        var row = Row;
-        long? number = _columns.Amount is not null ? row.Amount : _columns.Value is not null ? row.Value : null;
-        _clamped += number < _range.Low || number > _range.High ? 1 : 0;
-        var category = row.Category;
-        var several = _categories?.Split(category);
-        var item = _encoder.Encode(new RawEvent
+        if (_known is not { } known)
         {
-            Subject = _columns.Member is null ? row.User : row.Member,
-            Number = number,
-            IsRemoval = row.Op == RowOp.Delete,
-            Category = category,
-            Categories = several,
-        });
-        if (several is null)
+            return EncodeAfresh();
+        }
+
+        if (known.TryGetValue(Row.Category, out var changes))
         {
-            _categories?.Observe(category, item.Changes);
+            return new EncodedEvent(0, changes);
+        }
+
+        var remarks = _categories!.Remarks;
+        var item = EncodeAfresh();
+        if (_categories.Remarks == remarks && known.Dictionary.Count < MostKnownCells && Row.Category.Length <= Limits.NameLength)
+        {
+            known[Row.Category] = item.Changes.ToArray();
         }
 
         return item;
@@ -100,6 +108,29 @@ internal sealed class EventReader : IDisposable
         _encoder.Dispose();
     }
 
+    private EncodedEvent EncodeAfresh()
+    {
+        var row = Row;
+        long? number = _columns.Amount is not null ? row.Amount : _columns.Value is not null ? row.Value : null;
+        _clamped += number < _range.Low || number > _range.High ? 1 : 0;
+        var category = row.Category;
+        var several = _categories?.Split(category);
+        var item = _encoder.Encode(new RawEvent
+        {
+            Subject = _columns.Member is null ? row.User : row.Member,
+            Number = number,
+            IsRemoval = row.Op == RowOp.Delete,
+            Category = category,
+            Categories = several,
+        });
+        if (several is null)
+        {
+            _categories?.Observe(category, item.Changes);
+        }
+
+        return item;
+    }
+
     private void Read(Action take, ProgressBar progress, CancellationToken token)
     {
         for (long count = 1; _rows.Read(); count++)
@@ -107,6 +138,11 @@ internal sealed class EventReader : IDisposable
             if (Row.State == RowState.Event && !IsSkippedDelete())
             {
                 take();
+            }
+
+            if (count == WarmUpRows)
+            {
+                _warmedUp.SetResult();
             }
 
             if (count % RowsPerUpdate == 0)

@@ -20,7 +20,8 @@ internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<l
     {
         var rule = kind.Rule;
         var isSummed = rule is { IsAdditive: true, Values: KeptValues.None } && span.Provisional.StepLength is not null;
-        Dictionary<long, (StepBuffer Events, long Rows)> slots = [];
+        Dictionary<long, Slot> slots = [];
+        Slot? current = null;
         (long Lowest, long Highest)? range = null;
         long rows = 0;
         await reader.ReadAsync(Take, terminal, token);
@@ -42,24 +43,33 @@ internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<l
         void Take()
         {
             rows++;
-            var slot = span.SlotOf(reader.Row);
-            if (span.Excludes(slot))
+            var number = span.SlotOf(reader.Row);
+            if (current?.Number != number)
             {
-                return;
+                if (span.Excludes(number))
+                {
+                    return;
+                }
+
+                current = CollectionsMarshal.GetValueRefOrAddDefault(slots, number, out _) ??= NewSlot(number);
             }
 
-            ref var step = ref CollectionsMarshal.GetValueRefOrAddDefault(slots, slot, out var exists);
-            if (!exists)
-            {
-                range = (Math.Min(slot, range?.Lowest ?? slot), Math.Max(slot, range?.Highest ?? slot));
-                kind.RequireFewValues(span.StepsFor(range.Value.Lowest, range.Value.Highest), InOneCommand);
-                step.Events = isSummed ? new StepSums() : new StepRows(rule);
-            }
+            current.Rows++;
+            current.Events.Add(reader.Row.UtcTicks, reader.Encode());
+        }
 
-            step.Rows++;
-            step.Events.Add(reader.Row.UtcTicks, reader.Encode());
+        Slot NewSlot(long number)
+        {
+            range = (Math.Min(number, range?.Lowest ?? number), Math.Max(number, range?.Highest ?? number));
+            kind.RequireFewValues(span.StepsFor(range.Value.Lowest, range.Value.Highest), InOneCommand);
+            return new Slot(number, isSummed ? new StepSums() : new StepRows(rule));
         }
     }
 
     public StepEvents EventsOf(long step) => slots.GetValueOrDefault(step - 1 + firstSlot)?.ToEvents() ?? new StepEvents();
+
+    private sealed record Slot(long Number, StepBuffer Events)
+    {
+        public long Rows { get; set; }
+    }
 }

@@ -8,10 +8,10 @@ internal sealed class ScratchSilo : IDisposable
     private readonly TaskCompletionSource<bool> _isWanted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Task<EmbeddedSilo?> _starting;
 
-    /// <summary>Starts the silo after a delay, or as soon as it is needed.</summary>
-    public ScratchSilo(TimeSpan delay, TimeProvider clock) => _starting = Task.Run(async () =>
+    /// <summary>Starts the silo after a task, or as soon as it is needed.</summary>
+    public ScratchSilo(Task startAfter) => _starting = Task.Run(async () =>
     {
-        await Task.WhenAny(_isWanted.Task, Task.Delay(delay, clock));
+        await Task.WhenAny(_isWanted.Task, startAfter);
         return _isWanted.Task is { IsCompleted: true, Result: false } ? null : await EmbeddedSilo.InMemoryAsync(CancellationToken.None);
     });
 

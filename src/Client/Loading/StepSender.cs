@@ -20,7 +20,7 @@ internal sealed class StepSender(StreamLink link)
         var kind = stream.Link.Kind;
         kind.RequireFewValues(last - published, LoadedFile.InOneCommand);
         using var progress = new ProgressBar(terminal, "Publishing");
-        var stretch = Math.Max(kind.LongestRun, (last - published) / 50);
+        var stretch = Math.Max(Math.Min(kind.LongestRun, 128), (last - published) / 16);
 
         // A step past the end must be refused before any other is closed.
         for (var step = published + stretch; step < last && last <= stream.Link.Schedule.LastStep; step += stretch)
