@@ -15,8 +15,9 @@ internal static class Words
     public static string Step(Release release) => $"step {Limits.Text(release.Step)}{(release.Time is null ? "" : $" ({Time(release.Time)})")}";
 
     /// <summary>Four significant digits, which a decimal writes without an exponent.</summary>
-    public static decimal? Rounded(double? number) =>
-        number is { } value ? decimal.Parse(value.ToString("G4", CultureInfo.InvariantCulture), NumberStyles.Float, CultureInfo.InvariantCulture) : null;
+    public static decimal? Rounded(double? number) => number is { } value
+        ? PrivacyBudget.Trimmed(decimal.Parse(value.ToString("G4", CultureInfo.InvariantCulture), NumberStyles.Float, CultureInfo.InvariantCulture))
+        : null;
 
     public static string Steps(Schedule schedule) =>
         (schedule.Horizon is { } horizon ? Count(horizon, "step") : "open-ended steps")

@@ -144,8 +144,8 @@ public sealed class IngestTests : ConsoleTest
 
         using (var process = Start($"{ingest} 2025-01-04"))
         {
-            // The rows take four batches of over 2 MB each.
-            while (!process.HasExited && new DirectoryInfo(data).EnumerateFiles().Sum(file => file.Exists ? file.Length : 0) < 3_000_000)
+            // The rows take three full batches of 2.5 MB, so this waits for the first to be stored.
+            while (!process.HasExited && new DirectoryInfo(data).EnumerateFiles().Sum(file => file.Exists ? file.Length : 0) < 4_500_000)
             {
                 await Task.Delay(2);
             }

@@ -63,9 +63,20 @@ public sealed class OutputTests : ConsoleTest
 
     [Theory]
     [InlineData(15.4649, "15.46")]
+    [InlineData(1e-200, "0")]
     [InlineData(1234567.0, "1235000")]
     [InlineData(0.0000123456, "0.00001235")]
     public void A_standard_error_has_four_digits_and_no_exponent(double value, string text) => Assert.Equal(text, FormattableString.Invariant($"{Words.Rounded(value)}"));
+
+    [Theory]
+    [InlineData("--steps 400 --every 1d", "2025-04,2025-07,2025-10,2026-01")]
+    [InlineData("--steps 4 --every 1h", "2025-01-01 01:00,2025-01-01 02:00,2025-01-01 03:00,2025-01-01 04:00")]
+    [InlineData("--steps 1 --every 1h", "2025-01-01 01:00")]
+    public async Task A_plot_names_round_times(string span, string labels)
+    {
+        (await Cdp($"run counter - --time time --from 2025-01-01 {span} {Noiseless} --plot {PathOf("chart.svg")}", Rows)).Succeeded();
+        Assert.Equal(labels, string.Join(',', XDocument.Load(PathOf("chart.svg")).Descendants().Where(text => (string)text.Attribute("text-anchor") == "middle").Select(text => text.Value)));
+    }
 
     [Fact]
     public void A_steps_sum_does_not_wrap()

@@ -36,6 +36,15 @@ public sealed class RunTests : ConsoleTest
     }
 
     [Fact]
+    public async Task Repeated_cells_are_counted_and_remarked_on_each_time()
+    {
+        var outcome = await Cdp($"{Histogram} --categories a,b", "time,page\n" + string.Concat(Enumerable.Repeat("2025-01-01,a\n2025-01-01,x\n2025-01-01,b|a\n", 3)));
+        Assert.Equal([3, 3, 3], outcome.Numbers()[..3]);
+        Assert.Contains("(other) 3 times", outcome.Error);
+        Assert.Contains("cut 3 rows", outcome.Error);
+    }
+
+    [Fact]
     public async Task Hundreds_of_categories_are_summed_like_few()
     {
         var outcome = await Cdp($"{Histogram} --categories {string.Join(',', Enumerable.Range(0, 300).Select(i => $"c{i}"))}", "time,page\n2025-01-01,c299\n2025-01-01,c299\n2025-01-01,c3\n");
