@@ -8,6 +8,9 @@ internal sealed class Retrier(TimeSpan retryFor)
     // Patience is real time, also where a test gives the streams a clock of its own.
     private static readonly TimeProvider Clock = TimeProvider.System;
 
+    // A call that a silo had in hand when it died fails only by time-out. Later tries wait longer, in case it is merely slow.
+    private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(5);
+
     public TimeSpan Patience => retryFor;
 
     public static bool IsTransient(Exception error) => error is not GrainFaultException { Reason: not ErrorReason.Unavailable };
@@ -23,15 +26,16 @@ internal sealed class Retrier(TimeSpan retryFor)
     public async Task<T> CallAsync<T>(Func<Task<T>> call, CancellationToken token)
     {
         var start = Clock.GetTimestamp();
-        for (var failures = 1; ; failures++)
+        for (var (failures, wait) = (1, FirstWait); ; failures++)
         {
             token.ThrowIfCancellationRequested();
             try
             {
-                return await call().WaitAsync(token);
+                return await call().WaitAsync(wait, Clock, token);
             }
             catch (Exception error) when (!token.IsCancellationRequested)
             {
+                wait *= error is TimeoutException && wait < retryFor && wait < TimeSpan.FromDays(1) ? 2 : 1;
                 if (!IsTransient(error) || Clock.GetElapsedTime(start) >= retryFor)
                 {
                     throw Explain(error);

@@ -10,9 +10,6 @@ internal sealed class ClusterClient(IHost host, IDisposable? redis) : IAsyncDisp
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
-    // A call that a silo had in hand when it died fails only by time-out, which must leave time to retry it.
-    private static readonly TimeSpan ResponseTimeout = TimeSpan.FromSeconds(8);
-
     public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
 
     /// <summary>Connects to HOST:PORT[,HOST:PORT], which are gateways, or to the silos listed in redis://HOST:PORT.</summary>
@@ -51,7 +48,6 @@ internal sealed class ClusterClient(IHost host, IDisposable? redis) : IAsyncDisp
         var builder = QuietHost.CreateBuilder();
         builder.UseOrleansClient(client => findSilos(client
             .Configure<ClusterOptions>(ClusterSettings.Identify)
-            .Configure<ClientMessagingOptions>(options => options.ResponseTimeout = ResponseTimeout)
             .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2))
             .UseConnectionRetryFilter((_, _) => Task.FromResult(false))));
         var host = builder.Build();

@@ -84,7 +84,7 @@ public sealed class LifecycleTests(ClusterFixture fixture) : ClusterTest(fixture
     }
 
     [Fact]
-    public async Task Deleting_leaves_no_record_and_a_new_stream_shares_nothing_with_the_old()
+    public async Task Deleting_leaves_only_an_empty_head_and_a_new_stream_shares_nothing_with_the_old()
     {
         var before = Cluster.Storage.Records.Keys.ToHashSet();
         var spec = Counter with { Shards = 2, MaxEventsPerUser = 1 };
@@ -96,7 +96,8 @@ public sealed class LifecycleTests(ClusterFixture fixture) : ClusterTest(fixture
 
         await old.DeleteAsync();
 
-        Assert.DoesNotContain(Cluster.Storage.Records.Keys.Except(before), name => !name.StartsWith("directory", StringComparison.Ordinal));
+        var head = Assert.Single(Cluster.Storage.Records.Keys.Except(before), name => !name.StartsWith("directory", StringComparison.Ordinal));
+        Assert.InRange(Cluster.Storage.Records[head].Bytes.Length, 1, 64);
         Assert.DoesNotContain(old.Name, await Streams.ListAsync());
         var fresh = await Streams.CreateAsync(old.Name, spec);
         await old.DeleteAsync();

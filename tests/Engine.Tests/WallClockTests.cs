@@ -45,6 +45,19 @@ public sealed class WallClockTests(ClusterFixture fixture) : ClusterTest(fixture
     }
 
     [Fact]
+    public async Task A_writer_whose_clock_is_a_little_ahead_keeps_its_stamps_whenever_they_arrive()
+    {
+        var stream = await CreateAsync(Minutely);
+        Cluster.Clock.Advance(Minute - TimeSpan.FromMilliseconds(100));
+        var ahead = new FakeTimeProvider(Cluster.Clock.GetUtcNow() + TimeSpan.FromMilliseconds(150));
+        await CountAsync(await Cluster.Connect(new PrivateStreamsOptions { TimeProvider = ahead }).OpenAsync<CountEvent>(stream.Name), 10);
+
+        Cluster.Clock.Advance(1.5 * Minute);
+
+        Assert.Equal([0, 10], await stream.WatchAsync(fromStep: 1).Take(2).Select(release => release.Values[0].Value).ToArrayAsync());
+    }
+
+    [Fact]
     public async Task The_timer_closes_steps_and_the_tick_flushes_with_nobody_asking()
     {
         var stream = await CreateAsync(Minutely);

@@ -65,7 +65,7 @@ public sealed class WriterTests(ClusterFixture fixture) : ClusterTest(fixture)
         await using var writer = stream.CreateWriter();
         await writer.WriteAsync(default);
         Cluster.Storage.Fate = _ => new(WriteFate.Fails);
-        await EventuallyAsync(async () => (await RefusedAsync(ErrorReason.Unavailable, () => writer.FlushAsync())).Message.Contains("disk is full", StringComparison.Ordinal));
+        await EventuallyAsync(async () => (await RefusedAsync(ErrorReason.Unavailable, () => writer.FlushAsync())).Message.Contains("disk is full, and # bytes", StringComparison.Ordinal));
 
         Cluster.Storage.Fate = _ => new(WriteFate.Succeeds);
         await EventuallyAsync(async () => await Record.ExceptionAsync(() => writer.FlushAsync()) is null);

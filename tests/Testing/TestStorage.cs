@@ -66,7 +66,7 @@ internal sealed class TestStorage : IGrainStorage
 
         if (fate != WriteFate.Succeeds)
         {
-            throw new IOException("The disk is full.");
+            throw new IOException("The disk is full, and 1,234 bytes do not fit.");
         }
     }
 }

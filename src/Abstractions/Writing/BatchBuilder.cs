@@ -8,7 +8,9 @@ using ContinualDp.Streams;
 namespace ContinualDp.Writing;
 
 /// <summary>Gathers one shard's events into a batch, adding them up where no rule needs them singly. Not thread-safe.</summary>
-internal sealed class BatchBuilder(StreamKind kind)
+/// <param name="kind">The stream's kind.</param>
+/// <param name="writer">See <see cref="StepEvents.Writer"/>.</param>
+internal sealed class BatchBuilder(StreamKind kind, long writer = 0)
 {
     // With the widest single event on top, a batch still stays under the limit of 16 MiB.
     private const int MostEntries = 1 << 17;
@@ -27,11 +29,12 @@ internal sealed class BatchBuilder(StreamKind kind)
 
     /// <param name="step">The event's stamp; 0 for the oldest open step.</param>
     /// <param name="item">The event.</param>
-    public void Add(long step, in EncodedEvent item)
+    /// <param name="time">Its place in the step, from <see cref="EventOrder"/>. A lone writer that sends in order needs none.</param>
+    public void Add(long step, in EncodedEvent item, long time = 0)
     {
         if (_last?.Step != step)
         {
-            _last = CollectionsMarshal.GetValueRefOrAddDefault(_parts, step, out var exists) ??= new Part(step);
+            _last = CollectionsMarshal.GetValueRefOrAddDefault(_parts, step, out var exists) ??= new Part(step) { Events = { Writer = _rule.IsAdditive ? 0 : writer } };
             _entries += exists ? 0 : SummedColumns / 16;
         }
 
@@ -40,6 +43,11 @@ internal sealed class BatchBuilder(StreamKind kind)
         if (!_rule.IsAdditive || _rule.Values != KeptValues.None)
         {
             events.Add(item, _rule.Subjects != SubjectKind.None);
+            if (!_rule.IsAdditive)
+            {
+                events.Times.Add(time);
+            }
+
             _entries += Math.Max(1, item.Changes.Length);
             return;
         }

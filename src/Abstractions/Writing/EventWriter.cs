@@ -1,3 +1,4 @@
+using ContinualDp.Events;
 using ContinualDp.Streams;
 using ContinualDp.Writing;
 
@@ -6,7 +7,8 @@ namespace ContinualDp;
 /// <summary>Sends events to a stream in batches, each counted exactly once through retries and crashes of silos. Thread-safe.</summary>
 /// <remarks>
 /// An event is safe once a flush has returned. If a flush fails as <see cref="ErrorReason.Unavailable"/>, the writer keeps
-/// its events and goes on trying: flush again, and do not write them again.
+/// its events and goes on trying: flush again, and do not write them again. Within a step, events take effect in order of
+/// their time, which is the time of writing unless one is given.
 /// </remarks>
 public sealed class EventWriter<TEvent> : IAsyncDisposable
 {
@@ -15,23 +17,28 @@ public sealed class EventWriter<TEvent> : IAsyncDisposable
     private readonly TimeProvider _clock;
     private readonly WriterSet _siblings;
     private readonly BatchWriter _batches;
+    private readonly bool _needsClock;
+    private long _latestTicks;
 
     internal EventWriter(StreamLink link, WriterSet siblings)
     {
         (_spec, _schedule, _clock, _siblings) = ((StreamSpec<TEvent>)link.Kind.Spec, link.Schedule, link.Client.Options.TimeProvider, siblings);
+        _needsClock = _schedule.Clock == StepClock.Wall || !link.Kind.Rule.IsAdditive;
         siblings.Add(_batches = new BatchWriter(link));
     }
 
     /// <summary>Queues an event for the present step, and waits only while the queue is full. If it throws, the event was not taken.</summary>
     /// <exception cref="ContinualDpException">The event is not valid, the stream takes no more, or the queue stayed full.</exception>
     public ValueTask WriteAsync(TEvent item, CancellationToken cancellationToken = default) =>
-        AddAsync(item, _schedule.Clock == StepClock.Wall ? _schedule.StampAt(DateTimeOffset.MaxValue, _clock.GetUtcNow()) : 0, cancellationToken);
+        AddAsync(item, _needsClock ? StampAt(Now()) : default, cancellationToken);
 
     /// <summary>Queues an event for the step that covers <paramref name="time"/>, or for the oldest open one if that is closed.</summary>
     /// <remarks>On the wall clock, a time in the future counts as the present.</remarks>
     /// <exception cref="ContinualDpException">The event is not valid, the time is after the last step, or the schedule has no times.</exception>
-    public ValueTask WriteAsync(TEvent item, DateTimeOffset time, CancellationToken cancellationToken = default) =>
-        AddAsync(item, _schedule.StampAt(time, _clock.GetUtcNow()), cancellationToken);
+    public ValueTask WriteAsync(TEvent item, DateTimeOffset time, CancellationToken cancellationToken = default) => AddAsync(
+        item,
+        _schedule.Clock == StepClock.Wall && Now() is var now && time >= now ? StampAt(now) : new Stamp(_schedule.StampAt(time, isPresent: false), EventOrder.OfEvent(time.UtcTicks)),
+        cancellationToken);
 
     /// <summary>Returns once all events written so far are stored.</summary>
     /// <exception cref="ContinualDpException">They could not be stored.</exception>
@@ -45,13 +52,26 @@ public sealed class EventWriter<TEvent> : IAsyncDisposable
         return _batches.DisposeAsync();
     }
 
-    private ValueTask AddAsync(TEvent item, long step, CancellationToken token) =>
-        _batches.TryAdd(_spec.Read(item), step) is { } room ? WaitAndAddAsync(room, item, step, token) : default;
+    // A clock that is set back must not put this writer's later events before its earlier ones.
+    private DateTimeOffset Now()
+    {
+        var now = _clock.GetUtcNow().UtcTicks;
+        for (long latest; (latest = Volatile.Read(ref _latestTicks)) < now && Interlocked.CompareExchange(ref _latestTicks, now, latest) != latest;)
+        {
+        }
+
+        return new DateTimeOffset(Volatile.Read(ref _latestTicks), TimeSpan.Zero);
+    }
+
+    private Stamp StampAt(DateTimeOffset now) => new(_schedule.Clock == StepClock.Wall ? _schedule.StampAt(now, isPresent: true) : 0, EventOrder.OfWriting(now));
+
+    private ValueTask AddAsync(TEvent item, Stamp stamp, CancellationToken token) =>
+        _batches.TryAdd(_spec.Read(item), stamp) is { } room ? WaitAndAddAsync(room, item, stamp, token) : default;
 
     // The stamp is taken before waiting, so that a full queue moves no event to a later step.
-    private async ValueTask WaitAndAddAsync(Task? room, TEvent item, long step, CancellationToken token)
+    private async ValueTask WaitAndAddAsync(Task? room, TEvent item, Stamp stamp, CancellationToken token)
     {
-        for (; room is not null; room = _batches.TryAdd(_spec.Read(item), step))
+        for (; room is not null; room = _batches.TryAdd(_spec.Read(item), stamp))
         {
             await _batches.WaitAsync(room, token);
         }

@@ -1,6 +1,7 @@
 using System.Collections;
 using ContinualDp.Client.Input;
 using ContinualDp.Contracts;
+using ContinualDp.Events;
 using ContinualDp.Streams;
 using ContinualDp.Writing;
 
@@ -43,10 +44,10 @@ internal sealed class ShardUpload
     public async Task<bool> MarkTimedAsync(CancellationToken token) => _firstMarks.Count == 0 || await _link.WriteAsync(_shard, new Batch([.. _firstMarks], []), token);
 
     /// <summary>False where the shard's tokens or open steps have changed since the plan was made.</summary>
-    /// <param name="present">The step to stamp rows without times with.</param>
+    /// <param name="present">The stamp of rows without times.</param>
     /// <param name="onStored">Told how many rows each batch held.</param>
     /// <param name="token">Cancels the work.</param>
-    public async Task<bool> SendAsync(long present, Action<long> onStored, CancellationToken token)
+    public async Task<bool> SendAsync(Stamp present, Action<long> onStored, CancellationToken token)
     {
         foreach (var (step, cursors) in _steps)
         {
@@ -61,7 +62,7 @@ internal sealed class ShardUpload
                     continue;
                 }
 
-                _batch.Add(step == Source.Untimed ? present : step, item);
+                _batch.Add(step == Source.Untimed ? present.Step : step, item, step == Source.Untimed ? present.Time : EventOrder.OfEvent(cursor.Step.Rows.TicksOf(row)));
                 _unsent++;
                 if (!cursor.HasMoved)
                 {

@@ -1,5 +1,7 @@
 using ContinualDp.Client.Output;
 using ContinualDp.Contracts;
+using ContinualDp.Events;
+using ContinualDp.Writing;
 
 namespace ContinualDp.Client.Ingesting;
 
@@ -59,7 +61,8 @@ internal sealed class Upload(PrivateStream stream, List<Source> sources, long? l
         }
 
         var total = sources.Sum(source => source.Steps.Values.Sum(step => (long)step.Rows.Count));
-        var present = link.Schedule.Clock == StepClock.Wall ? Math.Max(1, link.Schedule.StepAt(call.Terminal.Clock.GetUtcNow())) : 0;
+        var now = call.Terminal.Clock.GetUtcNow();
+        var present = new Stamp(link.Schedule.Clock == StepClock.Wall ? Math.Max(1, link.Schedule.StepAt(now)) : 0, EventOrder.OfWriting(now));
         try
         {
             foreach (var shard in shards)

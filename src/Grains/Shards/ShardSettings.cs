@@ -14,7 +14,7 @@ internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, long Last
         new FoldRule((SubjectKind)reader.Count(), reader.Optional(), (KeptValues)reader.Count()),
         reader.Blob(),
         reader.Number(),
-        reader.Optional() is { } start ? Schedule.Every(TimeSpan.FromTicks(reader.Number())) with { Start = new DateTimeOffset(start, TimeSpan.Zero) } : null);
+        reader.Optional() is { } start ? Schedule.Every(TimeSpan.FromTicks(reader.Number())) with { Start = new DateTimeOffset(start, TimeSpan.Zero), Grace = TimeSpan.FromTicks(reader.Number()) } : null);
 
     public void Write(ByteWriter writer)
     {
@@ -26,7 +26,7 @@ internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, long Last
         writer.Optional(WallClock?.Start!.Value.UtcTicks);
         if (WallClock is not null)
         {
-            writer.Number(WallClock.StepLength!.Value.Ticks);
+            writer.Numbers([WallClock.StepLength!.Value.Ticks, WallClock.Grace.Ticks]);
         }
     }
 }

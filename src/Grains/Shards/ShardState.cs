@@ -83,7 +83,9 @@ internal sealed class ShardState
     public void Add(Batch batch, DateTimeOffset now)
     {
         var open = _steps.Sealed + 1;
-        var latest = Math.Clamp(_settings.WallClock?.StepAt(now) ?? long.MaxValue, open, _settings.LastStep);
+
+        // A writer's clock may be a little ahead. Pulling its stamps back would make an event's step depend on when its batch filled up.
+        var latest = Math.Clamp(_settings.WallClock?.StepAt(now + _settings.WallClock.Grace) ?? long.MaxValue, open, _settings.LastStep);
         var hasSubjects = _settings.Rule.Subjects != SubjectKind.None;
         _inbox.Add(
             [.. batch.Marks.Where(mark => mark.Step > 0)],

@@ -92,7 +92,8 @@ internal sealed class HeadRecord
         await _store.DeleteAsync(_name, _etag);
     }
 
-    private async Task CollectGarbageAsync()
+    /// <summary>Deletes the pages that a stored head has discarded.</summary>
+    public async Task CollectGarbageAsync()
     {
         while (_garbage.Count > 0)
         {

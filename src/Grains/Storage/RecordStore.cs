@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using System.Security.Cryptography;
 using System.Text;
+using System.Text.RegularExpressions;
 using Orleans.Storage;
 
 namespace ContinualDp.Grains.Storage;
@@ -14,7 +16,7 @@ internal sealed class StoredRecord
 }
 
 /// <summary>Named records on plain grain storage. Each is a format version, its content, and a checksum over both and its name.</summary>
-internal sealed class RecordStore(IGrainStorage storage)
+internal sealed partial class RecordStore(IGrainStorage storage)
 {
     public const byte FormatVersion = 1;
 
@@ -29,7 +31,7 @@ internal sealed class RecordStore(IGrainStorage storage)
         new(ErrorReason.UnreadableStorage, $"{what} was written by a newer version of ContinualDp. Nothing was overwritten; upgrade to open it.");
 
     /// <summary>A record name for a user's text, in letters that every provider takes.</summary>
-    public static string NameOf(string type, string text) => $"{type}-{Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 16)}";
+    public static string NameOf(string type, string text) => $"{type}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 16)}";
 
     public async Task<(byte[]? Content, string? ETag)> ReadAsync(string name)
     {
@@ -72,8 +74,12 @@ internal sealed class RecordStore(IGrainStorage storage)
         }
         catch (Exception error) when (error is not ContinualDpException)
         {
-            var cause = error is InconsistentStateException ? "another activation wrote first" : error.GetBaseException().Message.TrimEnd('.');
+            // A provider may quote a record's size, which depends on the data.
+            var cause = error is InconsistentStateException ? "another activation wrote first" : Numbers().Replace(error.GetBaseException().Message.TrimEnd('.'), "#");
             throw new ContinualDpException(ErrorReason.Unavailable, $"Storage failed: {cause}. The request was not acknowledged, and is safe to repeat.");
         }
     }
+
+    [GeneratedRegex(@"\d[\d,.]*")]
+    private static partial Regex Numbers();
 }

@@ -12,7 +12,7 @@ internal enum StreamPhase
     Closed = 2,
     Deleting = 3,
 
-    /// <summary>Only the head is left.</summary>
+    /// <summary>Only the head is left. It stays, since a provider may reuse the ETags of a cleared record, which a stale activation could then match.</summary>
     Erased = 4,
 }
 
@@ -50,16 +50,11 @@ internal sealed class StreamRecord
     public static async Task<StreamRecord?> LoadAsync(RecordStore store, string name, Func<StreamDefinition>? define)
     {
         var (head, stored) = await HeadRecord.OpenAsync(store, RecordStore.NameOf("stream", name));
-        if (stored is null)
-        {
-            return define is null ? null : await CreateAsync(head, define());
-        }
-
-        var (phase, page) = ((StreamPhase)stored.Count(), stored.Number());
+        var (phase, page) = stored is null ? (StreamPhase.Erased, 0) : ((StreamPhase)stored.Count(), stored.Number());
         if (phase == StreamPhase.Erased)
         {
-            await head.EraseAsync();
-            return await LoadAsync(store, name, define);
+            await head.CollectGarbageAsync();
+            return define is null ? null : await CreateAsync(head, define());
         }
 
         var record = new StreamRecord(head, page, StreamDefinition.Read(await head.ReadPageAsync(page)), stored) { Phase = phase };
@@ -139,7 +134,10 @@ internal sealed class StreamRecord
 
         _head.DiscardPage(_definitionPage);
         await EnterAsync(StreamPhase.Erased);
-        await _head.EraseAsync();
+        await _head.CollectGarbageAsync();
+
+        // Once more, so that what stays lists no pages.
+        await CommitAsync(Phase, Target);
     }
 
     private static async Task<StreamRecord> CreateAsync(HeadRecord head, StreamDefinition definition)

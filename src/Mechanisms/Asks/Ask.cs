@@ -51,13 +51,13 @@ public sealed record Ask
     /// <summary>The number of elements from <paramref name="low"/> to <paramref name="high"/>, both included.</summary>
     public static Ask Count(long low, long high) => Format($"count:{low}..{high}");
 
-    /// <summary>A point x such that [x, <paramref name="value"/>] holds at least one element, and at most the bound.</summary>
+    /// <summary>A point x such that [x, <paramref name="value"/>] holds at least one element, and at most the bound besides further copies of the answer.</summary>
     public static Ask Predecessor(long value) => Format($"predecessor:{value}");
 
-    /// <summary>A point x such that [<paramref name="value"/>, x] holds at least one element, and at most the bound.</summary>
+    /// <summary>A point x such that [<paramref name="value"/>, x] holds at least one element, and at most the bound besides further copies of the answer.</summary>
     public static Ask Successor(long value) => Format($"successor:{value}");
 
-    /// <summary>A distance from <paramref name="value"/> within which lie at least one element, and at most the bound.</summary>
+    /// <summary>A distance from <paramref name="value"/> within which lie at least one element, and at most the bound besides further copies of the answer.</summary>
     public static Ask Nearest(long value) => Format($"nearest:{value}");
 
     /// <summary>Reads an ask as it is typed.</summary>

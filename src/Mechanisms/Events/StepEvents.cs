@@ -14,6 +14,12 @@ internal sealed class StepEvents
     /// <summary>For each of <see cref="Subjects"/>, how many changes its event has.</summary>
     public List<int> Widths { get; } = [];
 
+    /// <summary>Each event's place in its step, where the order matters and events come in batches; otherwise empty.</summary>
+    public List<long> Times { get; } = [];
+
+    /// <summary>Settles the order of events from different writers that have the same time.</summary>
+    public long Writer { get; set; }
+
     public static StepEvents Read(ByteReader reader)
     {
         var events = new StepEvents();
@@ -28,8 +34,17 @@ internal sealed class StepEvents
             events.Widths.Add(reader.Count());
         }
 
+        long time = 0;
+        for (var left = events.Times.Capacity = reader.Count(); left > 0; left--)
+        {
+            events.Times.Add(time += reader.Number());
+        }
+
+        events.Writer = reader.Number();
         return events;
     }
+
+    public int WidthOf(int index) => Widths.Count > 0 ? Widths[index] : 1;
 
     public void Add(in EncodedEvent item, bool hasSubject)
     {
@@ -56,5 +71,13 @@ internal sealed class StepEvents
             writer.Id(Subjects[i]);
             writer.Number(Widths[i]);
         }
+
+        writer.Number(Times.Count);
+        for (var i = 0; i < Times.Count; i++)
+        {
+            writer.Number(Times[i] - (i == 0 ? 0 : Times[i - 1]));
+        }
+
+        writer.Number(Writer);
     }
 }

@@ -14,7 +14,7 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values)
     public Change[] Fold(IEnumerable<StepEvents> parts)
     {
         List<Change> admitted = [];
-        foreach (var part in parts)
+        foreach (var part in rule.IsAdditive ? parts : EventOrder.Arrange(parts))
         {
             Admit(part, admitted);
         }

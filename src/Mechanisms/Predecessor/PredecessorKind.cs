@@ -6,13 +6,23 @@ using ContinualDp.Values;
 
 namespace ContinualDp.Predecessor;
 
-internal sealed class PredecessorKind(PredecessorSpec spec) : ValueKind(spec, spec.Repeats)
+internal sealed class PredecessorKind : ValueKind
 {
+    public PredecessorKind(PredecessorSpec spec)
+        : base(spec, spec.Repeats)
+    {
+        // Below this a threshold would not fit 64 bits, and empty nodes would fire without end.
+        if (Allowance.PerEventOf(EventsPerUnit).Epsilon < 1e-13)
+        {
+            throw ContinualDpException.Invalid("For a predecessor stream, epsilon divided by the cap on events per user must be at least 1e-13.", nameof(spec.MaxEventsPerUser));
+        }
+    }
+
     public override string Name => "predecessor";
 
     public override FoldRule Rule => FoldRule.For(Spec, Repeats == Repeats.Ignore ? KeptValues.Presence : KeptValues.None);
 
-    public override string BoundMeaning => "between a search's point and its answer lie at least one element and at most the bound; with no answer, at most the bound lie on that side";
+    public override string BoundMeaning => $"{SearchPromise}; with no answer, at most the bound lie on that side";
 
     public override void Encode(in RawEvent raw, List<Change> changes)
     {

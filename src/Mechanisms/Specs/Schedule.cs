@@ -29,7 +29,7 @@ public sealed record Schedule
     /// <summary>The number of steps, up to 2^32. Knowing it gives less noise; without it the stream is open-ended.</summary>
     public long? Horizon { get; init; }
 
-    /// <summary>How long after its end a wall-clock step waits for events that are on their way. At least 0.5 s; 2 s by default.</summary>
+    /// <summary>How long after its end a wall-clock step waits for events that are on their way, and so how far clocks may differ. At least 0.5 s; 2 s by default.</summary>
     public TimeSpan Grace { get; init; } = TimeSpan.FromSeconds(2);
 
     /// <summary>The last step that can be published: the horizon, or else the limit on steps or the end of the year 9999.</summary>
@@ -50,16 +50,15 @@ public sealed record Schedule
         return rest < 0 ? steps : steps + 1;
     }
 
-    /// <summary>The step that a writer stamps an event of this time with. On the wall clock, the future counts as the present.</summary>
-    internal long StampAt(DateTimeOffset time, DateTimeOffset now)
+    /// <summary>The step that a writer stamps an event of this time with.</summary>
+    internal long StampAt(DateTimeOffset time, bool isPresent)
     {
         if (Start is null)
         {
             throw ContinualDpException.Invalid("The event has a time, but the stream's schedule has no start.", nameof(Start));
         }
 
-        var isPresent = Clock == StepClock.Wall && time >= now;
-        return Math.Max(1, StepAt(isPresent ? now : time)) is var step && step <= LastStep
+        return Math.Max(1, StepAt(time)) is var step && step <= LastStep
             ? step
             : throw new ContinualDpException(isPresent ? ErrorReason.Finished : ErrorReason.InvalidInput, "The event falls after the stream's last step.");
     }

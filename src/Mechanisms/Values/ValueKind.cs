@@ -33,6 +33,9 @@ internal abstract class ValueKind : StreamKind
 
     public override IReadOnlyList<string> Series { get; }
 
+    protected string SearchPromise =>
+        $"between a search's point and its answer lie at least one element and at most the bound{(Repeats == Repeats.Count ? ", further copies of the answer aside" : "")}";
+
     public override void Encode(in RawEvent raw, List<Change> changes) => changes.Add(new Change(
         Math.Clamp(raw.Number ?? throw ContinualDpException.Invalid("The event has no value."), Universe.Low, Universe.High) - Universe.Low,
         raw.IsRemoval ? -1 : 1));

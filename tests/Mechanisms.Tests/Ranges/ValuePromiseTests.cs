@@ -44,6 +44,7 @@ public sealed class ValuePromiseTests
         Assert.Contains("does not fit a predecessor stream", Refusal(() => LocalStream.Create(predecessor).Query(Ask.Median)));
         Assert.Contains("does not fit a ranges stream", Refusal(() => LocalStream.Create(ranges).Query(Ask.Max)));
         Assert.Contains("needs repeats to be counted", Refusal(() => (predecessor with { MaxEventsPerUser = 2 }).Plan()));
+        Assert.Contains("at least 1e-13", Refusal(() => (predecessor with { Privacy = new(0.000001m), MaxEventsPerUser = 1L << 40, Repeats = Repeats.Count }).Plan()));
         Assert.Contains("backwards", Refusal(() => _ = new Universe(1, 0)));
         Assert.Contains("2^62", Refusal(() => _ = new Universe(0, 1L << 62)));
     }

@@ -28,7 +28,7 @@ public sealed class ExtremeSpecTests
         StreamSpec[] specs =
         [
             .. capped,
-            .. capped.Select(spec => spec with { MaxEventsPerUser = Limits.Sensitivity, Expect = long.MaxValue }),
+            .. capped.Select(spec => spec with { MaxEventsPerUser = spec is PredecessorSpec ? 9_999_999 : Limits.Sensitivity, Expect = long.MaxValue }),
             new CardinalitySpec { Privacy = privacy, Expect = long.MaxValue },
             new CardinalitySpec { Privacy = privacy, MaxUpdates = 1 },
             new CardinalitySpec { Privacy = privacy, MaxChanges = Limits.Sensitivity, MaxMembers = long.MaxValue },
