@@ -72,7 +72,7 @@ internal static class RunCommand
         finally
         {
             // These hold for whatever was written, also where the reader closed the pipe early.
-            foreach (var warning in plan.Warnings.Where(warning => !Summary.RestsOnGuess(warning)).Concat(truth is null ? [] : [NotPrivate]))
+            foreach (var warning in plan.Warnings.Where(warning => warning != plan.GuessWarning).Concat(truth is null ? [] : [NotPrivate]))
             {
                 terminal.Warn(warning);
             }

@@ -68,10 +68,7 @@ internal static class Summary
     }
 
     /// <summary>A plan's warnings, with the flag that may lift the one that rests on a guess.</summary>
-    public static IEnumerable<string> Warnings(StreamPlan plan) => plan.Warnings.Select(warning => RestsOnGuess(warning)
+    public static IEnumerable<string> Warnings(StreamPlan plan) => plan.Warnings.Select(warning => warning == plan.GuessWarning
         ? $"{warning} If you expect larger answers, say so with {SpecFlags.Expect} N."
         : warning);
-
-    /// <summary>Whether a plan's warning compares the error with a guess, which released values can replace.</summary>
-    public static bool RestsOnGuess(string warning) => warning.Contains("guess", StringComparison.Ordinal) || warning.Contains("expects", StringComparison.Ordinal);
 }

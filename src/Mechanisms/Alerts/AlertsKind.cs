@@ -37,7 +37,7 @@ internal sealed class AlertsKind : CategoryKind
 
     public override string BoundMeaning => "a category at 1 has reached its threshold less the bound, and one at 0 has not passed its threshold plus the bound";
 
-    public override (long Size, string Source) Yardstick => (Thresholds.Min(), "of the lowest threshold");
+    public override (long Size, string Source)? Yardstick => (Thresholds.Min(), "of the lowest threshold");
 
     public override IEnumerable<Candidate> Candidates() =>
     [

@@ -62,7 +62,7 @@ internal sealed class CardinalityKind : StreamKind
         _ => "any one member, with all their joins and leaves",
     };
 
-    public override (long Size, string Source) Yardstick => LargestSize is { } size && !(Spec.Expect < size) ? (size, "members that the set can have") : base.Yardstick;
+    public override (long Size, string Source)? Yardstick => LargestSize is { } size && !(Spec.Expect < size) ? (size, "members that the set can have") : null;
 
     public override void Encode(in RawEvent raw, List<Change> changes) => changes.Add(new Change(0, raw.IsRemoval ? -1 : 1));
 

@@ -20,7 +20,12 @@ internal static class Planner
     {
         List<Candidate> candidates = [.. kind.Candidates()];
         var chosen = Pick(kind, candidates);
-        return new StreamPlan(chosen.Method, [.. candidates.Select(candidate => Forecast(kind, candidate))], Protection(kind), Promise(kind), [.. Warnings(kind, chosen.Prediction)]);
+        var noisy = NoiseWarning(kind, chosen.Prediction);
+        string?[] warnings = [kind.Spec.Privacy.Epsilon > 10 ? "An epsilon above 10 protects very little." : null, noisy];
+        return new StreamPlan(chosen.Method, [.. candidates.Select(candidate => Forecast(kind, candidate))], Protection(kind), Promise(kind), [.. warnings.OfType<string>()])
+        {
+            GuessWarning = kind.Yardstick is null ? noisy : null,
+        };
     }
 
     public static string Protection(StreamKind kind) => $"All releases together hide {kind.Protected}, at {kind.Spec.Privacy}.";
@@ -65,17 +70,10 @@ internal static class Planner
         return new MethodForecast(candidate.Method, bound, standardError, note.Length == 0 ? null : note);
     }
 
-    private static IEnumerable<string> Warnings(StreamKind kind, Prediction prediction)
+    private static string? NoiseWarning(StreamKind kind, Prediction prediction)
     {
-        if (kind.Spec.Privacy.Epsilon > 10)
-        {
-            yield return "An epsilon above 10 protects very little.";
-        }
-
-        if (kind.Yardstick is var (size, source) && prediction.Bound >= size)
-        {
-            yield return $"The error may reach {Limits.Text(prediction.Bound)}, which is no less than the {Limits.Text(size)} {source}. "
-                + "Answers of that size would be mostly noise. Fewer steps, tighter limits on what one event or user adds, or a larger epsilon give less.";
-        }
+        var (size, source) = kind.Yardstick ?? (kind.Expected, kind.Spec.Expect is null ? "assumed where the spec makes no guess" : "that the spec expects");
+        return prediction.Bound < size ? null : $"The error may reach {Limits.Text(prediction.Bound)}, which is no less than the {Limits.Text(size)} {source}. "
+            + "Answers of that size would be mostly noise. Fewer steps, tighter limits on what one event or user adds, or a larger epsilon give less.";
     }
 }

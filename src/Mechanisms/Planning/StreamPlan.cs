@@ -20,6 +20,9 @@ public sealed class StreamPlan
 
     /// <summary>Reasons why the spec may protect little, or give no useful answers.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The warning that compares the error with a guess, which released values can replace; null where there is none.</summary>
+    internal string? GuessWarning { get; init; }
 }
 
 /// <summary>One method's predicted error.</summary>

@@ -74,8 +74,8 @@ internal abstract class StreamKind
 
     public virtual long Expected => Spec.Expect ?? PlannedSteps;
 
-    /// <summary>The size that a bound must stay under for answers to be of use, and where it comes from.</summary>
-    public virtual (long Size, string Source) Yardstick => (Expected, Spec.Expect is null ? "assumed where the spec makes no guess" : "that the spec expects");
+    /// <summary>The size that a bound must stay under for answers to be of use, where the spec tells it better than <see cref="Expected"/>.</summary>
+    public virtual (long Size, string Source)? Yardstick => null;
 
     public long EventsPerUnit => Spec.MaxEventsPerUser ?? 1;
 

@@ -9,8 +9,9 @@ namespace ContinualDp.Summaries;
 
 /// <param name="Plan">The test and H.</param>
 /// <param name="Margin">How late the test may be.</param>
-/// <param name="GapPerError">The gap is the margin plus this many of H's standard errors: a shorter interval would add more noise than it removes lag.</param>
-internal sealed record PartitionCalibration(IntervalPlan Plan, Margin Margin, double GapPerError) : Calibration
+/// <param name="GapPerMargin">The gap is this part of the margin, at which noise alone seldom ends an interval,</param>
+/// <param name="GapPerError">plus this many of H's standard errors, since a shorter interval would add more noise than it removes lag.</param>
+internal sealed record PartitionCalibration(IntervalPlan Plan, Margin Margin, double GapPerMargin, double GapPerError) : Calibration
 {
     private const double TestShare = 0.2;
 
@@ -19,7 +20,7 @@ internal sealed record PartitionCalibration(IntervalPlan Plan, Margin Margin, do
         // A query of the user's own is trusted for its sensitivity alone, not for its direction.
         var allowance = kind.PerEvent.Part(TestShare, deltaShare: 0);
         var test = kind.Asks.CustomNames.Any() ? SparseVector.General(allowance, 1) : SparseVector.Monotone(allowance, 1);
-        return new(IntervalPlan.Calibrate(kind, test, kind.PerEvent.Part(1 - TestShare, deltaShare: 1), kind.Failure.Total / 2), test.Margin(kind.Failure / 2), 0.6);
+        return new(IntervalPlan.Calibrate(kind, test, kind.PerEvent.Part(1 - TestShare, deltaShare: 1), kind.Failure.Total / 2), test.Margin(kind.Failure / 2), 0.7, 0.6);
     }
 
     public long Slack(long interval) => NoiseSum.Whole(GapPerError * Plan.Inner.Error(interval - 1).StandardError);
@@ -27,12 +28,12 @@ internal sealed record PartitionCalibration(IntervalPlan Plan, Margin Margin, do
     public Prediction Predict(SummaryKind kind)
     {
         var (margin, intervals) = ((double)Margin.At(kind.PlannedSteps), 1L);
-        while (intervals < kind.PlannedSteps && intervals * (margin + Slack(intervals)) < kind.Expected)
+        while (intervals < kind.PlannedSteps && intervals * (GapPerMargin * margin + Slack(intervals)) < kind.Expected)
         {
             intervals = Math.Min(kind.PlannedSteps, intervals + 1 + intervals / 8);
         }
 
-        return new Prediction(NoiseSum.Whole(Plan.LargestInnerBound(intervals) + 2 * margin + Slack(intervals)), Assumption: kind.Assumption);
+        return new Prediction(NoiseSum.Whole(Plan.LargestInnerBound(intervals) + (1 + GapPerMargin) * margin + Slack(intervals)), Assumption: kind.Assumption);
     }
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new PartitionSummary((SummaryKind)kind, this, host);
@@ -61,5 +62,5 @@ internal sealed class PartitionSummary(SummaryKind kind, PartitionCalibration ca
     protected override Answers Answer(long step, bool isFresh) =>
         kind.Asks.Answer(Output, host.Queries, OutputBound, isFresh ? 0 : long.CreateSaturating(Gap(step) + calibration.Margin.At(step)));
 
-    private Int128 Gap(long step) => (Int128)calibration.Margin.At(step) + _slack;
+    private Int128 Gap(long step) => (Int128)(calibration.GapPerMargin * calibration.Margin.At(step)) + _slack;
 }
