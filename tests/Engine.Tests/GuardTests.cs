@@ -19,7 +19,7 @@ public sealed class GuardTests(ClusterFixture fixture) : ClusterTest(fixture)
         foreach (var method in methods)
         {
             var grain = Cluster.Silos.Client.GetGrain(method.DeclaringType == typeof(INodeGrain) ? typeof(ITopNodeGrain) : method.DeclaringType, IShardInbox.Key(stream.Link.Id, 0));
-            var error = await Assert.ThrowsAsync<GrainFaultException>(() => (Task)method.Invoke(grain, new object[method.GetParameters().Length]));
+            var error = await Assert.ThrowsAsync<GrainFaultException>(() => AsTask(method.Invoke(grain, new object[method.GetParameters().Length])));
             Assert.Contains("own grains only", error.Message);
         }
     }
@@ -83,4 +83,6 @@ public sealed class GuardTests(ClusterFixture fixture) : ClusterTest(fixture)
         gate.SetResult(WriteFate.Succeeds);
         Assert.Equal(2, (await advancing).Step);
     }
+
+    private static Task AsTask(object call) => call is ValueTask<byte[]> visit ? visit.AsTask() : (Task)call;
 }

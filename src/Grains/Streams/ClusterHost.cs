@@ -48,7 +48,7 @@ internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream)
     public override async ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
     {
         var marks = await grains.Node(stream.Id, TreeShape.Root).VisitAsync(VisitMessage.Of(_treeSettings ??= TreeSettings.Encode(rule, stream.NoiseKey), visit));
-        return NodeMark.Decode(marks.Value ?? []);
+        return NodeMark.Decode(marks ?? []);
     }
 
     public async Task EraseAsync()

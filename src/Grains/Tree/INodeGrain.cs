@@ -1,5 +1,4 @@
 using ContinualDp.Predecessor;
-using Orleans.Concurrency;
 
 namespace ContinualDp.Grains.Tree;
 
@@ -9,7 +8,7 @@ internal interface INodeGrain : IGrainWithGuidCompoundKey
 {
     /// <summary>Takes a run of steps through this subtree, and returns the marks that changed in it; null if none did.</summary>
     [Alias("visit")]
-    Task<Immutable<byte[]?>> VisitAsync(VisitMessage visit);
+    ValueTask<byte[]?> VisitAsync(VisitMessage visit);
 
     [Alias("erase")]
     Task EraseAsync(long width);

@@ -2,7 +2,6 @@ using System.Globalization;
 using ContinualDp.Grains.Common;
 using ContinualDp.Grains.Storage;
 using ContinualDp.Predecessor;
-using Orleans.Concurrency;
 using Orleans.Placement;
 
 namespace ContinualDp.Grains.Tree;
@@ -19,20 +18,26 @@ internal abstract class NodeGrain(RecordStore store) : GuardedGrain, INodeGrain
     private (ulong Id, INodeGrain Grain)[]? _children;
     private (long First, long Last, byte[]? Marks) _lastResult;
 
-    public async Task<Immutable<byte[]?>> VisitAsync(VisitMessage message)
+    public async ValueTask<byte[]?> VisitAsync(VisitMessage message)
     {
         if ((_lastResult.First, _lastResult.Last) != (message.First, message.Last))
         {
             var settings = TreeSettings.Of(message.Settings);
             var (state, visit) = await TestAndStoreAsync(settings, new NodeVisit(message.First, message.Last, message.Packed));
-            var mark = state.Mark.AsOf(visit.Last);
-            var below = mark.HeavyAt == 0 ? [] : await Task.WhenAll(Array.ConvertAll(
-                Children(settings.Shape),
-                child => child.Grain.VisitAsync(VisitMessage.Of(message.Settings, visit.ForChild(settings.Shape, child.Id, mark.HeavyAt)))));
-            _lastResult = (message.First, message.Last, Join(state.MarksIn(visit), below));
+            var marks = state.MarksIn(visit) is [_] own ? NodeMark.Encode(own) : null;
+            if (state.Mark.AsOf(visit.Last).HeavyAt is > 0 and var heavyAt && Children(settings.Shape) is [var left, ..] children)
+            {
+                // Most visits bring no elements, and then the children's message is this one.
+                VisitMessage For(ulong child) => visit.Packed.IsEmpty && heavyAt <= visit.First ? message : VisitMessage.Of(message.Settings, visit.ForChild(settings.Shape, child, heavyAt));
+                var first = left.Grain.VisitAsync(For(left.Id));
+                var second = children is [_, var right] ? right.Grain.VisitAsync(For(right.Id)) : default;
+                marks = Join(Join(marks, await first), await second);
+            }
+
+            _lastResult = (message.First, message.Last, marks);
         }
 
-        return _lastResult.Marks.AsImmutable();
+        return _lastResult.Marks;
     }
 
     // Children go first, so that a repeat still finds the way to them.
@@ -45,9 +50,7 @@ internal abstract class NodeGrain(RecordStore store) : GuardedGrain, INodeGrain
         DeactivateOnIdle();
     }
 
-    private static byte[]? Join(NodeMark[] own, Immutable<byte[]?>[] below) => own.Length == 0 && Array.TrueForAll(below, marks => marks.Value is null)
-        ? null
-        : [.. NodeMark.Encode(own), .. below.SelectMany(marks => marks.Value ?? [])];
+    private static byte[]? Join(byte[]? some, byte[]? more) => some is null || more is null ? some ?? more : [.. some, .. more];
 
     private async ValueTask<(NodeState, NodeVisit)> TestAndStoreAsync(TreeSettings settings, NodeVisit visit)
     {

@@ -42,7 +42,7 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
             var counter = new Block(first.Node + (ulong)start, tag);
             if (law.Family == NoiseFamily.Laplace)
             {
-                FillLaplace(sampler, law.Scale, counter, part);
+                FillLaplace(sampler, law.Scale, Count(BlockCipher.Input[..part.Length], counter), part);
             }
             else
             {
@@ -51,16 +51,38 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
         }
     }
 
+    // Short rows share one call of the cipher, which costs as much as several draws.
+    public override void FillRows(NoiseLaw law, NoiseAddress first, int nodes, Span<Int128> values)
+    {
+        if (law.Family != NoiseFamily.Laplace || values.Length > BlockCipher.Capacity)
+        {
+            base.FillRows(law, first, nodes, values);
+            return;
+        }
+
+        var counters = BlockCipher.Input[..values.Length];
+        for (var row = 0; row < values.Length / nodes; row++)
+        {
+            Count(counters.Slice(row * nodes, nodes), new Block(first.Node, (first with { Step = first.Step + row }).Tag));
+        }
+
+        FillLaplace(new QuickSampler(law), law.Scale, counters, values);
+    }
+
     public void Dispose() => _cipher.Dispose();
 
-    private void FillLaplace(in QuickSampler sampler, double scale, Block first, Span<Int128> values)
+    private static Span<Block> Count(Span<Block> counters, Block first)
     {
-        var counters = BlockCipher.Input[..values.Length];
         for (var i = 0; i < counters.Length; i++)
         {
             counters[i] = new Block(first.First + (ulong)i, first.Second);
         }
 
+        return counters;
+    }
+
+    private void FillLaplace(in QuickSampler sampler, double scale, ReadOnlySpan<Block> counters, Span<Int128> values)
+    {
         var blocks = _cipher.Encrypt(values.Length);
         for (var i = 0; i < blocks.Length; i++)
         {
@@ -71,13 +93,8 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
     // Rejected draws are retried together, so that each round is one call of the cipher.
     private void FillGaussian(in QuickSampler sampler, double sigma, Block first, Span<Int128> values)
     {
-        var counters = BlockCipher.Input;
+        var counters = Count(BlockCipher.Input[..values.Length], first);
         var open = values.Length;
-        for (var i = 0; i < open; i++)
-        {
-            counters[i] = new Block(first.First + (ulong)i, first.Second);
-        }
-
         for (var attempt = 0; open > 0; attempt++)
         {
             ArgumentOutOfRangeException.ThrowIfEqual(attempt, Attempts);

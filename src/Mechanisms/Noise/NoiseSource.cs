@@ -13,20 +13,12 @@ internal abstract class NoiseSource
         return value;
     }
 
-    /// <summary>The sum of the draws of so many consecutive nodes, at each of so many consecutive steps.</summary>
-    public virtual Int128 Sum(NoiseLaw law, NoiseAddress first, int nodes, int steps)
+    /// <summary>Fills <paramref name="values"/> row by row: so many consecutive nodes, at each of consecutive steps.</summary>
+    public virtual void FillRows(NoiseLaw law, NoiseAddress first, int nodes, Span<Int128> values)
     {
-        Int128 sum = 0;
-        Span<Int128> values = stackalloc Int128[nodes];
-        for (var step = 0; step < steps; step++)
+        for (var row = 0; row < values.Length / nodes; row++)
         {
-            Fill(law, first with { Step = first.Step + step }, values);
-            foreach (var value in values)
-            {
-                sum += value;
-            }
+            Fill(law, first with { Step = first.Step + row }, values.Slice(row * nodes, nodes));
         }
-
-        return sum;
     }
 }

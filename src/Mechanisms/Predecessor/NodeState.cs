@@ -31,6 +31,7 @@ internal sealed class NodeState(ulong node)
     private const int HeavyLane = 1;
 
     private long _count;
+    private Int128? _finishedNoise;
 
     public NodeMark Mark { get; private set; } = new(node, 0, 0);
 
@@ -73,7 +74,7 @@ internal sealed class NodeState(ulong node)
     private void TestAt(NodeRule rule, NoiseSource noise, long step, Int128 count)
     {
         var depth = TreeShape.Depth(node);
-        var finishes = rule.Test.Fires(noise, new TestAddress(node, Lane: FinishedLane), step, count - rule.FinishedThreshold(depth, step));
+        var finishes = rule.Test.Fires(noise, new TestAddress(node, Lane: FinishedLane), step, count - rule.FinishedThreshold(depth, step), ref _finishedNoise);
         var turnsHeavy = Mark.HeavyAt == 0
             && (finishes || (rule.Paper is not null && rule.Test.Fires(noise, new TestAddress(node, Lane: HeavyLane), step, count - rule.HeavyThreshold(depth, step))));
         Mark = new NodeMark(node, turnsHeavy ? step : Mark.HeavyAt, finishes ? step : 0);

@@ -50,7 +50,7 @@ internal sealed record Axis(long Width, int Arity, int Levels, bool Subtracts)
     /// <summary>Nodes whose weighted sum is exactly the points from <paramref name="start"/> up to, but not including, <paramref name="end"/>.</summary>
     public List<NodeRun> Cover(long start, long end)
     {
-        List<NodeRun> runs = [];
+        List<NodeRun> runs = new(2 * Levels);
         for (var level = 0; start != end; level++)
         {
             // Each end moves to a boundary of the level above; this level makes up the difference.

@@ -21,8 +21,15 @@ internal sealed record SparseVector(double ThresholdScale, double QueryScale)
     /// <summary>For an excess that one more event never lowers.</summary>
     public static SparseVector Monotone(Allowance allowance, double sensitivity) => new(allowance.LaplaceScale(2 * sensitivity), allowance.LaplaceScale(2 * sensitivity));
 
-    public bool Fires(NoiseSource noise, TestAddress test, long step, Int128 excess) =>
-        excess + noise.Draw(NoiseLaw.Laplace(QueryScale), QueryAddress(test, step)) > noise.Draw(NoiseLaw.Laplace(ThresholdScale), ThresholdAddress(test));
+    public bool Fires(NoiseSource noise, TestAddress test, long step, Int128 excess)
+    {
+        Int128? thresholdNoise = null;
+        return Fires(noise, test, step, excess, ref thresholdNoise);
+    }
+
+    /// <summary>The same, for a caller that keeps the threshold noise between steps and so saves a draw.</summary>
+    public bool Fires(NoiseSource noise, TestAddress test, long step, Int128 excess, ref Int128? thresholdNoise) =>
+        excess + noise.Draw(NoiseLaw.Laplace(QueryScale), QueryAddress(test, step)) > (thresholdNoise ??= noise.Draw(NoiseLaw.Laplace(ThresholdScale), ThresholdAddress(test)));
 
     /// <summary>For the tests on consecutive nodes, the excess that each must pass at this step to fire.</summary>
     public void FillBars(NoiseSource noise, TestAddress first, long step, Span<Int128> bars, Span<Int128> scratch)

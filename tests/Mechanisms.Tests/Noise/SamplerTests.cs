@@ -79,6 +79,18 @@ public sealed class SamplerTests
         Assert.Throws<InvalidOperationException>(() => noise.Draw(law, Somewhere with { Step = 1L << 34 }));
     }
 
+    [Theory]
+    [InlineData(5, 7)]
+    [InlineData(30, 20)]
+    public void Rows_of_draws_are_the_single_draws(int nodes, int steps)
+    {
+        using var noise = Seeded.Noise(4);
+        var (law, values) = (NoiseLaw.Laplace(1e9), new Int128[nodes * steps]);
+        noise.FillRows(law, Somewhere, nodes, values);
+
+        Assert.Equal(values, values.Select((_, i) => noise.Draw(law, Somewhere with { Node = Somewhere.Node + (ulong)(i % nodes), Step = Somewhere.Step + i / nodes })));
+    }
+
     [Fact]
     public void The_quick_logarithm_brackets_the_precise_one() =>
         Gen.Select(Gen.ULong, Gen.Int[0, 47], Gen.Int[0, 2]).Select((word, zeros, edge) => (edge == 0 ? word : edge == 1 ? word >> 55 << 55 : word | ~0UL >> 9) >> zeros)

@@ -1,0 +1,66 @@
+using ContinualDp.Testing;
+
+namespace ContinualDp.Bench.Speed;
+
+/// <summary>A stream's spec with a way to make its events.</summary>
+internal abstract record Load(string Name)
+{
+    /// <summary>Creates the stream, and has some writers send equal shares of the events, with a flush after each batch.</summary>
+    public abstract Task<PrivateStream> RunAsync(PrivateStreams streams, int events, int steps, int writers, int batch, int shards = 1);
+}
+
+internal sealed record Load<TEvent>(string Name, StreamSpec<TEvent> Spec, Func<Random, TEvent> Make) : Load(Name)
+{
+    public override async Task<PrivateStream> RunAsync(PrivateStreams streams, int events, int steps, int writers, int batch, int shards = 1)
+    {
+        var stream = await streams.CreateAsync($"{Guid.NewGuid():N}", Spec with { Schedule = Schedule.Manual(steps), Shards = shards });
+        var lanes = Enumerable.Range(0, writers).Select(seed => (Writer: stream.CreateWriter(), Random: new Random(seed))).ToList();
+        for (var step = 1; step <= steps; step++)
+        {
+            await Task.WhenAll(lanes.Select(lane => Task.Run(async () =>
+            {
+                for (var sent = 1; sent <= events / steps / writers; sent++)
+                {
+                    await lane.Writer.WriteAsync(Make(lane.Random));
+                    if (sent % batch == 0)
+                    {
+                        await lane.Writer.FlushAsync();
+                    }
+                }
+            })));
+            await stream.AdvanceToAsync(step);
+        }
+
+        await Task.WhenAll(lanes.Select(lane => lane.Writer.DisposeAsync().AsTask()));
+        return stream;
+    }
+}
+
+internal static class Loads
+{
+    private static readonly PrivacyBudget Privacy = new(1m);
+    private static readonly Universe Values = new(0, int.MaxValue);
+    private static readonly string[] People = [.. Enumerable.Range(0, 1_000_000).Select(person => $"person {person}")];
+
+    public static Load Counter { get; } = new Load<CountEvent>("counter", new CounterSpec { Privacy = Privacy }, _ => default);
+
+    public static Load Ranges { get; } = new Load<ValueEvent>("ranges", new RangesSpec { Privacy = Privacy, Universe = Values }, random => ValueEvent.Insert(random.Next()));
+
+    public static Load Predecessor { get; } = new Load<ValueEvent>("predecessor", new PredecessorSpec { Privacy = Privacy, Universe = Values }, random => ValueEvent.Insert(random.Next()));
+
+    public static Load Cardinality { get; } = new Load<MemberEvent>(
+        "cardinality", new CardinalitySpec { Privacy = Privacy, Method = Method.Rounds }, random => random.Next(3) == 0 ? MemberEvent.Leave(Person(random)) : MemberEvent.Join(Person(random)));
+
+    public static Load Histogram(int categories) => Over("histogram", new HistogramSpec { Privacy = Privacy, Categories = Seeded.Names(categories) });
+
+    public static Load CappedHistogram(int categories) => Over("histogram with a user cap", new HistogramSpec { Privacy = Privacy, Categories = Seeded.Names(categories), MaxEventsPerUser = 10 });
+
+    public static Load Summary(int categories) => Over("summary", new SummarySpec { Privacy = Privacy, Categories = Seeded.Names(categories), Asks = [Ask.Top(3)], Method = Method.Partition });
+
+    public static Load Alerts(int categories) => Over("alerts", new AlertsSpec { Privacy = Privacy, Categories = Seeded.Names(categories), Threshold = 1000 });
+
+    private static string Person(Random random) => People[random.Next(People.Length)];
+
+    private static Load<CategoryEvent> Over(string name, CategorySpec spec) => new(name, spec, random =>
+        new CategoryEvent(spec.Categories[random.Next(spec.Categories.Count)]) { User = spec.MaxEventsPerUser is null ? null : Person(random) });
+}

@@ -1,0 +1,55 @@
+using System.Net;
+using System.Net.Sockets;
+using ContinualDp.Hosting;
+using ContinualDp.Hosting.Sqlite;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Orleans.Providers;
+using Orleans.Storage;
+
+namespace ContinualDp.Bench.Speed;
+
+/// <summary>A silo on SQLite and a client that reaches it over TCP, both in this process.</summary>
+internal sealed class LoopbackCluster : IAsyncDisposable
+{
+    private readonly ScratchFolder _folder = new();
+    private readonly SqliteGrainStorage _storage;
+    private readonly IHost _silo;
+    private readonly IHost _client;
+
+    private LoopbackCluster()
+    {
+        var (siloPort, gatewayPort, silo, client) = (FreePort(), FreePort(), QuietHost.CreateBuilder(), QuietHost.CreateBuilder());
+        _storage = new SqliteGrainStorage(RecordDatabase.Open(_folder.Path));
+        silo.Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, _storage);
+        _silo = silo.UseOrleans(builder => builder.UseLocalhostClustering(siloPort, gatewayPort).AddContinualDp()).Build();
+        _client = client.UseOrleansClient(builder => builder.UseLocalhostClustering(gatewayPort)).Build();
+    }
+
+    public IGrainFactory Grains => _client.Services.GetRequiredService<IGrainFactory>();
+
+    public PrivateStreams Streams => Grains.PrivateStreams(new PrivateStreamsOptions { RetryFor = TimeSpan.FromMinutes(5) });
+
+    public static async Task<LoopbackCluster> StartAsync()
+    {
+        var cluster = new LoopbackCluster();
+        await cluster._silo.StartAsync();
+        await cluster._client.StartAsync();
+        return cluster;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _client.AbortAsync();
+        await _silo.AbortAsync();
+        _storage.Dispose();
+        _folder.Dispose();
+    }
+
+    private static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+}

@@ -1,0 +1,32 @@
+using System.CommandLine;
+
+namespace ContinualDp.Bench.Speed;
+
+internal static class SpeedCommand
+{
+    public static Command Create()
+    {
+        var cdp = new Option<string>("--cdp") { Description = "The installed cdp tool, which is precompiled and so starts sooner than a plain build.", DefaultValueFactory = _ => "cdp" };
+        return Report.Command(
+            "speed",
+            "Each piece of work beside its baseline.",
+            new()
+            {
+                ["loops"] = (report, _) => Task.Run(() => SmallLoops.Run(report)),
+                ["ingest"] = (report, _) => OnClusterAsync(report, ClientSpeed.IngestAsync),
+                ["reads"] = (report, _) => OnClusterAsync(report, ClientSpeed.ReadAsync),
+                ["tree"] = (report, _) => OnClusterAsync(report, ClientSpeed.WalkAsync),
+                ["console"] = (report, parsed) => ConsoleSpeed.RunAsync(report, parsed.GetValue(cdp)),
+                ["growth"] = (report, _) => OnClusterAsync(report, Growth.RunAsync),
+                ["streams"] = (_, _) => ManyStreams.RunAsync(),
+                ["silos"] = (_, _) => Traffic.RunAsync(),
+            },
+            cdp);
+    }
+
+    private static async Task OnClusterAsync(Report report, Func<Report, LoopbackCluster, Task> part)
+    {
+        await using var cluster = await LoopbackCluster.StartAsync();
+        await part(report, cluster);
+    }
+}
