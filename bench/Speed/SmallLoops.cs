@@ -1,6 +1,5 @@
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
-using BenchmarkDotNet.Diagnosers;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Loggers;
 using BenchmarkDotNet.Running;
@@ -100,18 +99,17 @@ public class SmallLoops : IDisposable
     internal static void Run(Report report)
     {
         var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationTime(TimeInterval.FromMilliseconds(200)).WithWarmupCount(6).WithIterationCount(9);
-        var config = ManualConfig.CreateEmpty().AddJob(job).AddDiagnoser(MemoryDiagnoser.Default).AddLogger(NullLogger.Instance)
+        var config = ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance)
             .WithOptions(ConfigOptions.DisableLogFile | ConfigOptions.DisableOptimizationsValidator).WithArtifactsPath(Path.GetTempPath());
         var results = BenchmarkRunner.Run<SmallLoops>(config).Reports.ToDictionary(result => result.BenchmarkCase.Descriptor.WorkloadMethod.Name);
         double Micros(string name) => results[name].ResultStatistics.Median / 1000;
 
-        Report.Table("Samplers", "Draw", "Million a second", "Of the inexact rate", "Bytes allocated for 10,000");
+        Report.Table("Samplers", "Draw", "Million a second", "Of the inexact rate", "Bytes allocated for a million");
         Report.Row("inexact Laplace", Draws / Micros(nameof(InexactLaplace)), 1, "");
         foreach (var (name, title, target) in ((string, string, double)[])
             [(nameof(Laplace10), "Laplace, 10", 0.33), (nameof(Laplace1000), "Laplace, 1,000", 0.33), (nameof(Gaussian10), "Gaussian, 10", 0.15), (nameof(Gaussian1000), "Gaussian, 1,000", 0.15)])
         {
-            var bytes = results[name].GcStats.GetBytesAllocatedPerOperation(results[name].BenchmarkCase) ?? 0;
-            Report.Row(title, Draws / Micros(name), report.AtLeast(Micros(nameof(InexactLaplace)) / Micros(name), target), bytes);
+            Report.Row(title, Draws / Micros(name), report.AtLeast(Micros(nameof(InexactLaplace)) / Micros(name), target), report.AtMost(BytesAllocatedBy(name), 0));
         }
 
         Report.Table("In the library", "Work", "µs", "Baseline", "µs", "Times the baseline");
@@ -125,6 +123,21 @@ public class SmallLoops : IDisposable
         {
             Report.Row(title, Micros(name), baselineTitle, Micros(baseline), report.AtMost(Micros(name) / Micros(baseline), target));
         }
+    }
+
+    // Counted on this thread alone, which BenchmarkDotNet's own count is not when it runs in process.
+    private static long BytesAllocatedBy(string benchmark)
+    {
+        using var loops = new SmallLoops();
+        var draw = typeof(SmallLoops).GetMethod(benchmark).CreateDelegate<Action>(loops);
+        draw();
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        for (var round = 0; round < 100; round++)
+        {
+            draw();
+        }
+
+        return GC.GetAllocatedBytesForCurrentThread() - before;
     }
 
     private void Draw(NoiseLaw law, int count) => _noise.Fill(law, new NoiseAddress(NoisePurpose.Counting, 0, ++_step), _values.AsSpan(0, count));

@@ -17,10 +17,7 @@ internal sealed class EmbeddedSilo(IHost host, IDisposable? storage) : IAsyncDis
     public IGrainFactory Grains => host.Services.GetRequiredService<IGrainFactory>();
 
     /// <summary>A throw-away silo that leaves nothing on disk.</summary>
-    public static Task<EmbeddedSilo> InMemoryAsync(CancellationToken token) => StartAsync(
-        silo => silo.AddMemoryGrainStorageAsDefault(options => (options.NumStorageGrains, options.GrainStorageSerializer) = (1, RecordSerializer.Instance)),
-        storage: null,
-        token);
+    public static Task<EmbeddedSilo> InMemoryAsync(CancellationToken token) => StartAsync(new MemoryStorage(), token);
 
     /// <summary>A silo on the streams in a folder, which is created if need be and is this silo's alone until it is disposed of.</summary>
     /// <exception cref="ContinualDpException">The folder is in use, cannot be written, or holds something unreadable.</exception>
@@ -32,7 +29,7 @@ internal sealed class EmbeddedSilo(IHost host, IDisposable? storage) : IAsyncDis
         var storage = new SqliteGrainStorage(database);
         try
         {
-            return await StartAsync(silo => silo.Services.AddKeyedSingleton<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, storage), storage, token);
+            return await StartAsync(storage, token);
         }
         catch
         {
@@ -49,7 +46,7 @@ internal sealed class EmbeddedSilo(IHost host, IDisposable? storage) : IAsyncDis
         }
     }
 
-    private static async Task<EmbeddedSilo> StartAsync(Action<ISiloBuilder> addStorage, IDisposable? storage, CancellationToken token)
+    private static async Task<EmbeddedSilo> StartAsync(IGrainStorage storage, CancellationToken token)
     {
         token.ThrowIfCancellationRequested();
         var builder = QuietHost.CreateBuilder();
@@ -61,13 +58,13 @@ internal sealed class EmbeddedSilo(IHost host, IDisposable? storage) : IAsyncDis
                 .Configure<SiloMessagingOptions>(options => options.ResponseTimeout = ResponseTimeout)
                 .AddContinualDp();
             NoListener.ReplaceSockets(silo.Services);
-            addStorage(silo);
+            silo.Services.AddKeyedSingleton(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME, storage);
         });
         var host = builder.Build();
         try
         {
             await host.StartAsync(token);
-            return new EmbeddedSilo(host, storage);
+            return new EmbeddedSilo(host, storage as IDisposable);
         }
         catch
         {
