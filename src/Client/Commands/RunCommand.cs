@@ -48,26 +48,28 @@ internal static class RunCommand
         kind.RequireFewValues(last, LoadedFile.InOneCommand);
         var stream = await silo.CreateAsync(kind.Spec with { Schedule = file.Schedule }, token);
         plan = file.Schedule == kind.Spec.Schedule ? plan : stream.Spec.Plan();
-        var sender = new StepSender(stream.Link);
-        foreach (var step in file.Steps)
-        {
-            await sender.AddAsync(step, file.EventsOf(step), token);
-        }
 
-        await sender.FlushAsync(token);
-        await StepSender.AdvanceAsync(stream, 0, last, terminal, token);
+        // Releases are written while later steps close, except where a progress bar and they would share the screen.
+        using var failed = CancellationTokenSource.CreateLinkedTokenSource(token);
+        var publishing = Task.Run(() => PublishAsync(file, stream, terminal, failed), token);
+        await (destination.IsScreen ? publishing : Task.CompletedTask);
 
         var truth = given.Has(ShowTruth) ? new Truth(stream.Link.Kind) : null;
         var report = new Report(destination, stream.Link, TableDetail.Short, hasTruth: truth is not null);
         try
         {
-            await foreach (var release in stream.GetHistoryAsync(1, token))
+            await foreach (var release in stream.WatchAsync(1, failed.Token))
             {
                 report.Add(release, truth?.After(file.EventsOf(release.Step)));
             }
 
+            await publishing;
             report.Finish();
             destination.Flush();
+        }
+        catch (OperationCanceledException) when (!token.IsCancellationRequested)
+        {
+            await publishing;
         }
         finally
         {
@@ -76,6 +78,27 @@ internal static class RunCommand
             {
                 terminal.Warn(warning);
             }
+        }
+    }
+
+    private static async Task PublishAsync(LoadedFile file, PrivateStream stream, Terminal terminal, CancellationTokenSource failed)
+    {
+        var token = failed.Token;
+        try
+        {
+            var sender = new StepSender(stream.Link);
+            foreach (var step in file.Steps)
+            {
+                await sender.AddAsync(step, file.EventsOf(step), token);
+            }
+
+            await sender.FlushAsync(token);
+            await StepSender.AdvanceAsync(stream, 0, file.Schedule.Horizon!.Value, terminal, token);
+        }
+        catch
+        {
+            await failed.CancelAsync();
+            throw;
         }
     }
 
