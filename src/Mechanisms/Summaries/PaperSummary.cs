@@ -76,5 +76,7 @@ internal sealed class PaperSummary(SummaryKind kind, PaperSummaryCalibration cal
         return kind.Asks.Answer(Output, host.Queries, OutputBound, isFresh ? 0 : long.CreateSaturating(Int128.Max(0, room)));
     }
 
-    private Int128 Stride(long step) => calibration.Stride(Interval, step, _nextBound ??= calibration.Intervals.Plan.InnerBound(Interval));
+    // If every step ended an interval, the one that opens after the last step has no place in H.
+    private Int128 Stride(long step) =>
+        calibration.Stride(Interval, step, _nextBound ??= calibration.Intervals.Plan.InnerBound(Math.Min(Interval, kind.Horizon ?? Limits.Horizon)));
 }
