@@ -1,0 +1,69 @@
+namespace ContinualDp.Testing.Audit;
+
+/// <summary>Two streams of raw events, by step, of which the second has one unit of privacy more.</summary>
+internal sealed record Neighbours(string Description, AuditEvent[][] Without, AuditEvent[][] With)
+{
+    private const int TimesInAStep = 1000;
+
+    /// <summary>Pairs built to cost as much as they can, followed by random ones.</summary>
+    /// <param name="spec">The spec.</param>
+    /// <param name="steps">The length of each stream.</param>
+    /// <param name="places">The two steps at which a built pair differs.</param>
+    /// <param name="loads">The numbers of other events that bring a built pair to either side of a threshold.</param>
+    /// <param name="randomPairs">How many random pairs follow.</param>
+    public static IEnumerable<Neighbours> For(StreamSpec spec, int steps, (int First, int Second)[] places, int[] loads, int randomPairs)
+    {
+        var maker = new EventMaker(spec);
+        return places.SelectMany(place => loads.SelectMany(load => Built(maker, spec, steps, place.First, place.Second, load)))
+            .Concat(Enumerable.Range(0, randomPairs).Select(seed => Random(maker, steps, loads.Max(), seed)));
+    }
+
+    private static IEnumerable<Neighbours> Built(EventMaker maker, StreamSpec spec, int steps, int first, int second, int load)
+    {
+        var (heavy, where) = (maker.Heaviest(EventMaker.Target), $"steps {first} and {second}, load {load}");
+        List<(int, AuditEvent)> others = [.. maker.Load(load, 1).Select(item => (1, item))];
+        if (spec is CardinalitySpec && maker.ProtectsSubjects)
+        {
+            yield return Of($"a member who stays; {where}", steps, others, [(first, heavy)]);
+            yield return Of($"a member who comes and goes; {where}", steps, others, [
+                (first, heavy), .. Enumerable.Range(second, steps - second + 1).Select(step => (step, heavy with { IsRemoval = (step - second) % 2 == 0 }))]);
+        }
+        else if (maker.ProtectsSubjects)
+        {
+            yield return Of($"a user past the cap at once; {where}", steps, others, [.. Enumerable.Repeat((first, heavy), 5)]);
+            yield return Of($"a user past the cap later; {where}", steps, others, [(first, heavy), .. Enumerable.Repeat((second, heavy), 4)]);
+        }
+        else
+        {
+            yield return Of($"an event that another repeats; {where}", steps, [.. others, (second, heavy)], [(first, heavy)]);
+        }
+    }
+
+    private static Neighbours Random(EventMaker maker, int steps, int load, int seed)
+    {
+        // Events crowd into a few steps, where their order and their batches matter.
+        var random = new Random(seed);
+        int[] busy = [.. Enumerable.Range(0, 4).Select(_ => random.Next(1, steps + 1))];
+        (int, AuditEvent) Any(string subject) => (busy[random.Next(busy.Length)], maker.Any(subject, random) with { Time = random.Next(TimesInAStep) });
+        string[] subjects = ["ann", "bob", "cy", maker.ProtectsSubjects ? "dee" : EventMaker.Target];
+        return Of(
+            $"random pair {seed}",
+            steps,
+            [
+                .. Enumerable.Range(0, 40).Select(_ => Any(subjects[random.Next(subjects.Length)])),
+                .. busy.Distinct().SelectMany(step => maker.Load((int)Math.Pow(load, random.NextDouble()), step).Select(item => (step, item)))
+            ],
+            [.. Enumerable.Range(0, maker.ProtectsSubjects ? random.Next(1, 8) : 1).Select(_ => Any(EventMaker.Target))]);
+    }
+
+    private static Neighbours Of(string description, int steps, List<(int Step, AuditEvent Event)> others, List<(int Step, AuditEvent Event)> unit)
+    {
+        AuditEvent[][] BySteps(IEnumerable<(int Step, AuditEvent Event)> events)
+        {
+            var byStep = events.OrderBy(item => item.Event.Time).ToLookup(item => item.Step, item => item.Event);
+            return [.. Enumerable.Range(1, steps).Select(step => byStep[step].ToArray())];
+        }
+
+        return new(description, BySteps(others), BySteps(others.Concat(unit)));
+    }
+}

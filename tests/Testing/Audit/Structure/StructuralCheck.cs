@@ -1,0 +1,114 @@
+using ContinualDp.Cardinality;
+using ContinualDp.Noise;
+
+namespace ContinualDp.Testing.Audit;
+
+/// <summary>The largest epsilon that a check measured, and the neighbours that gave it.</summary>
+internal readonly record struct Measured(double Epsilon, string Where)
+{
+    public static Measured Worst(IEnumerable<Measured> all) => all.MaxBy(item => double.IsNaN(item.Epsilon) ? double.PositiveInfinity : item.Epsilon);
+}
+
+/// <summary>Computes the loss of privacy between pairs of neighbours from the real code's behaviour. It samples no noise, so it has no false alarms.</summary>
+internal static class StructuralCheck
+{
+    /// <summary>The last step of the first segment of an open-ended <c>tree</c> or <c>factorized</c>.</summary>
+    public const int SegmentEnd = 512;
+
+    // Long enough for trees of several levels, and for two changes to share none of their nodes.
+    private const int LinearHorizon = 48;
+    private const int TestHorizon = 5;
+
+    // The part of its budget that the worst pair of a linear method must use.
+    private const double LeastUse = 0.9;
+
+    // The last interval of the first segment of the histogram inside partition.
+    private const int InnerSegmentEnd = 16;
+
+    public static AuditCase[] Cases { get; } = [.. Catalogue.Cases(LinearHorizon).Where(item => item.IsLinear), .. Catalogue.Cases(TestHorizon).Where(item => !item.IsLinear)];
+
+    public static bool Passes(AuditCase item, Measured worst) => worst.Epsilon <= item.Epsilon && (!MustBeTight(item) || worst.Epsilon >= LeastUse * item.Epsilon);
+
+    /// <param name="item">The case.</param>
+    /// <param name="effort">The number of random pairs, and of random outputs for each pair.</param>
+    public static Measured Run(AuditCase item, int effort) => Measured.Worst(item.IsLinear ? Linear(item, effort) : WithTests(item, effort));
+
+    /// <summary>Plain <see cref="AboveThreshold"/> at epsilon 1, on numbers that differ by its sensitivity in either direction.</summary>
+    public static Measured OfAboveThreshold(int effort, Func<NoiseSource, NoiseSource> tamper)
+    {
+        const int Numbers = 8, Sensitivity = 2;
+        Func<NoiseSource, Trace> On(long[] values) => noise =>
+        {
+            using var test = new AboveThreshold(new(1m), 0, Sensitivity, tamper(noise));
+            return new Trace([(byte)values.TakeWhile(value => !test.Test(value)).Count()], []);
+        };
+        return Measured.Worst(Enumerable.Range(0, 4 + 10 * effort).Select(seed =>
+        {
+            // The costliest output is quiet over high numbers that rise, and then fires on a low one that falls.
+            var random = new Random(seed);
+            var values = Enumerable.Range(1, Numbers).Select(step => seed == 0 ? (step < Numbers ? 100L : -100) : random.Next(-30, 30)).ToArray();
+            var moved = values.Select((value, index) => value + (seed == 0 ? Math.Sign(value) * Sensitivity : random.Next(-Sensitivity, Sensitivity + 1))).ToArray();
+            var outputs = new WholeOutputs(On(values), On(moved), address => address.Purpose == NoisePurpose.Comparison, (_, _) => (_, _) => 0);
+            return new Measured(outputs.Epsilon(Enumerable.Range(1, Numbers), 0, 0), $"sequence {seed}");
+        }));
+    }
+
+    // A member's changes alternate in sign and partly cancel in factorized, which is calibrated as if they added up.
+    private static bool MustBeTight(AuditCase item) => item.IsLinear && !(item.Spec is CardinalitySpec && item.Spec.Method != Method.EveryStep && item.Delta > 0);
+
+    private static IEnumerable<Measured> Linear(AuditCase item, int effort)
+    {
+        var (steps, places) = item.Spec switch
+        {
+            { Schedule.Horizon: { } horizon } => ((int)horizon, [(1, 33), (2, 3), ((int)horizon - 1, (int)horizon)]),
+            { Method: Method.Paper } => (20, [(2, 4), (1, 2), (15, 16)]),
+            _ => (SegmentEnd + 8, ((int, int)[])[(1, 258), (SegmentEnd, SegmentEnd + 1)]),
+        };
+        return Neighbours.For(item.Spec, steps, places, [0], effort).Select((pair, seed) =>
+        {
+            var (without, with, noise) = (new ShardedHistory(item, pair.Without), new ShardedHistory(item, pair.With), ComputedNoise.Arbitrary(seed));
+            var (recorded, shift) = (new ScriptedNoise(noise), Shifts.For(item.Calibration, Difference.Between(without, with), [], noise));
+            var output = without.Run(recorded).Output;
+            var shiftOf = recorded.Drawn.ToDictionary(draw => draw.Key, draw => shift(draw.Value, draw.Key));
+            var shifted = new ScriptedNoise((law, address) => noise(law, address) - shiftOf.GetValueOrDefault(address));
+            var isSame = output.SequenceEqual(with.Run(shifted).Output) && shifted.Drawn.SequenceEqual(recorded.Drawn);
+            var loss = isSame ? Loss.Sum(shiftOf.Select(draw => Loss.OfShift(recorded.Drawn[draw.Key], (double)draw.Value))) : Loss.Unbounded;
+            return new Measured(loss.Epsilon(item.Delta), pair.Description);
+        });
+    }
+
+    private static IEnumerable<Measured> WithTests(AuditCase item, int effort)
+    {
+        var hasIntervals = item.Spec is CategorySpec && item.Spec.Method != Method.Independent;
+        Measured Measure(Neighbours pair, int[] firingSteps, int randomOutputs)
+        {
+            var (without, with) = (new ShardedHistory(item, pair.Without), new ShardedHistory(item, pair.With));
+            var differences = Difference.Between(without, with);
+            var outputs = new WholeOutputs(
+                without.Run,
+                with.Run,
+                address => address.Purpose == NoisePurpose.Comparison || (hasIntervals && address.Purpose == NoisePurpose.Estimate),
+                (firings, noise) => Shifts.For(item.Calibration, differences, firings, noise));
+            return new Measured(outputs.Epsilon(firingSteps, randomOutputs, item.Delta), pair.Description);
+        }
+
+        var load = item.Spec is PredecessorSpec { Method: Method.Paper } ? 30_000 : 3000;
+        var measured = Neighbours.For(item.Spec, TestHorizon, [(1, 4)], [0, load], effort).Select(pair => Measure(pair, effort > 1 ? [1, 2, 3, 4, 5] : [1, 4], effort));
+        if (item.Spec is { Method: Method.Partition, Schedule.Horizon: null })
+        {
+            measured = measured.Concat(Neighbours.For(item.Spec, InnerSegmentEnd + 2, [(InnerSegmentEnd, InnerSegmentEnd + 1)], [0], 0).Select(pair => Measure(pair, [1], 0)));
+        }
+
+        return item.Calibration is RoundSchedule ? measured.Append(OfAllRounds(item)) : measured;
+    }
+
+    // A small instance reaches few rounds. A member can move an estimate and a threshold by 1, and the comparison that fires by 2.
+    private static Measured OfAllRounds(AuditCase item)
+    {
+        var noise = new ScriptedNoise((_, address) => address.Purpose == NoisePurpose.Comparison ? 1L << 60 : 0);
+        var steps = (int)(item.Spec.Schedule.Horizon ?? 10_000);
+        new ShardedHistory(item, [.. Enumerable.Repeat<AuditEvent[]>([], steps)]).Run(noise);
+        var loss = Loss.Sum(noise.Drawn.Select(draw => Loss.OfShift(draw.Value, draw.Key.Purpose == NoisePurpose.Comparison ? 2 : 1)));
+        return new Measured(loss.Epsilon(item.Delta), $"a round at each of {steps} steps");
+    }
+}
