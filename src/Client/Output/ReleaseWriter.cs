@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using ContinualDp.Releases;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;
 
@@ -30,7 +31,7 @@ internal sealed class ReleaseWriter
         })];
         _writer.Write(_format switch
         {
-            OutputFormat.Csv => $"step,time,series,value,stderr,bound,label{(hasTruth ? ",truth" : "")}\n",
+            OutputFormat.Csv => $"{ReleaseText.CsvHeader}{(hasTruth ? ",truth" : "")}\n",
             OutputFormat.Json => "",
             _ => $"{"step",8}  {"time",-20}  {"series".PadRight(_seriesWidth)} {"value",13} {"stderr",9} {"bound",9}  label\n",
         });

@@ -1,16 +1,14 @@
-using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;
 
 /// <summary>Keeps users' text from acting as anything but text.</summary>
 internal static class SafeText
 {
-    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
-
     /// <summary>Spells out the characters that steer a terminal, reorder a line, or cannot stand in XML.</summary>
     public static string ForScreen(string text)
     {
@@ -28,14 +26,7 @@ internal static class SafeText
         ? letters.SubstringByTextElements(0, length - 1) + "…"
         : safe;
 
-    /// <summary>A CSV cell that no spreadsheet runs as a formula.</summary>
-    public static string ForCsv(string text, bool isOnScreen)
-    {
-        var isFormula = (text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..])
-            && !decimal.TryParse(text, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _);
-        text = (isFormula ? "'" : "") + (isOnScreen ? ForScreen(text) : text);
-        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
-    }
+    public static string ForCsv(string text, bool isOnScreen) => ReleaseText.CsvCell(text, isOnScreen ? ForScreen(text) : null);
 
     public static string ForJson(string text) => $"\"{JsonEncodedText.Encode(Encoding.UTF8.GetBytes(text), JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
 }

@@ -1,5 +1,5 @@
-using System.Globalization;
 using ContinualDp.Client.Input;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;
 
@@ -10,14 +10,11 @@ internal static class Words
 
     public static string Number(long? number) => number is { } value ? Limits.Text(value) : "";
 
-    public static string? Time(DateTimeOffset? time) => time?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", CultureInfo.InvariantCulture);
+    public static string? Time(DateTimeOffset? time) => ReleaseText.Time(time);
 
     public static string Step(Release release) => $"step {Limits.Text(release.Step)}{(release.Time is null ? "" : $" ({Time(release.Time)})")}";
 
-    /// <summary>Four significant digits, which a decimal writes without an exponent.</summary>
-    public static decimal? Rounded(double? number) => number is { } value
-        ? PrivacyBudget.Trimmed(decimal.Parse(value.ToString("G4", CultureInfo.InvariantCulture), NumberStyles.Float, CultureInfo.InvariantCulture))
-        : null;
+    public static decimal? Rounded(double? number) => ReleaseText.Rounded(number);
 
     public static string Steps(Schedule schedule) =>
         (schedule.Horizon is { } horizon ? Count(horizon, "step") : "open-ended steps")

@@ -3,6 +3,7 @@ using System.IO.Hashing;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
+using ContinualDp.Grains.Common;
 using Orleans.Storage;
 
 namespace ContinualDp.Grains.Storage;
@@ -74,6 +75,8 @@ internal sealed partial class RecordStore(IGrainStorage storage)
         }
         catch (Exception error) when (error is not ContinualDpException)
         {
+            Telemetry.CountStorageError(isConflict: error is InconsistentStateException);
+
             // A provider may quote a record's size, which depends on the data.
             var cause = error is InconsistentStateException ? "another activation wrote first" : Numbers().Replace(error.GetBaseException().Message.TrimEnd('.'), "#");
             throw new ContinualDpException(ErrorReason.Unavailable, $"Storage failed: {cause}. The request was not acknowledged, and is safe to repeat.");

@@ -173,7 +173,7 @@ internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySour
         var due = stream.DueAt(clock.GetUtcNow());
         if (due > stream.Record.Published)
         {
-            await stream.CloseRunAsync(due);
+            await Telemetry.MeasureCloseAsync(stream.Definition.Kind.Name, stream.Definition.Schedule, stream.Record.Published + 1, clock, () => stream.CloseRunAsync(due));
             Announce();
             if (due == stream.Record.Published)
             {
