@@ -9,7 +9,10 @@ internal sealed class Call(Arguments arguments, Terminal terminal, PrivateStream
 {
     public static readonly Flag Data = new("--data", "DIR", "the folder of an embedded silo (default: continualdp in your user's data folder)");
     public static readonly Flag Cluster = new("--cluster", "ADDRESS", "running silos instead: HOST:PORT[,HOST:PORT] or redis://HOST:PORT");
-    public static readonly FlagGroup StorageFlags = new("Where streams live", Data, Cluster);
+    public static readonly Flag TlsCertificate = new(ClusterTls.CertificateFlag, "FILE", "your certificate (PEM), for silos that use TLS");
+    public static readonly Flag TlsKey = new(ClusterTls.KeyFlag, "FILE", "its private key, if that is a file of its own");
+    public static readonly Flag TlsAuthority = new(ClusterTls.AuthorityFlag, "FILE", "the certificate of the cluster's authority");
+    public static readonly FlagGroup StorageFlags = new("Where streams live", Data, Cluster, TlsCertificate, TlsKey, TlsAuthority);
 
     private PrivateStreams? _streams;
     private IAsyncDisposable? _owned;
@@ -58,11 +61,12 @@ internal sealed class Call(Arguments arguments, Terminal terminal, PrivateStream
         if (arguments[Cluster] is { } address)
         {
             arguments.Forbid([Data], _ => $"and {Cluster} name two places. Keep one.");
-            var client = await ClusterClient.ConnectAsync(address, token);
+            var client = await ClusterClient.ConnectAsync(address, ClusterTls.Load(arguments[TlsCertificate], arguments[TlsKey], arguments[TlsAuthority]), token);
             _owned = client;
             return client.Grains.PrivateStreams();
         }
 
+        arguments.Forbid([TlsCertificate, TlsKey, TlsAuthority], _ => $"needs {Cluster}.");
         var silo = await EmbeddedSilo.OnFolderAsync(arguments[Data] ?? DefaultFolder(), token);
         _owned = silo;
         return silo.Grains.PrivateStreams();

@@ -14,8 +14,11 @@ internal sealed class ClusterClient(IHost host, IDisposable? redis) : IAsyncDisp
 
     /// <summary>Connects to HOST:PORT[,HOST:PORT], which are gateways, or to the silos listed in redis://HOST:PORT.</summary>
     /// <exception cref="ContinualDpException">The address is not valid, or no silo answers there.</exception>
-    public static Task<ClusterClient> ConnectAsync(string address, CancellationToken token) =>
-        address.Contains("://", StringComparison.Ordinal) ? ThroughRedisAsync(address, token) : ThroughGatewaysAsync(address, token);
+    public static Task<ClusterClient> ConnectAsync(string address, ClusterTls? tls, CancellationToken token) =>
+        address.Contains("://", StringComparison.Ordinal) ? ThroughRedisAsync(address, tls, token) : ThroughGatewaysAsync(address, tls, token);
+
+    /// <summary>Connects without TLS.</summary>
+    public static Task<ClusterClient> ConnectAsync(string address, CancellationToken token) => ConnectAsync(address, tls: null, token);
 
     public async ValueTask DisposeAsync()
     {
@@ -25,31 +28,36 @@ internal sealed class ClusterClient(IHost host, IDisposable? redis) : IAsyncDisp
         }
     }
 
-    private static async Task<ClusterClient> ThroughGatewaysAsync(string address, CancellationToken token)
+    private static async Task<ClusterClient> ThroughGatewaysAsync(string address, ClusterTls? tls, CancellationToken token)
     {
         var failure = $"No silo answered at {address}. Check that cdp-silo is running, and that this is its gateway port.";
         var names = GatewayList.Parse(address);
         var gateways = await WithinPatienceAsync(limit => GatewayList.ResolveAsync(names, limit), failure, token);
         return gateways.Length > 0
-            ? await StartAsync(client => client.UseStaticClustering(gateways), redis: null, failure, token)
+            ? await StartAsync(client => client.UseStaticClustering(gateways), tls, redis: null, failure, token)
             : throw new ContinualDpException(ErrorReason.Unavailable, $"No host was found for {address}. Check the name.");
     }
 
-    private static async Task<ClusterClient> ThroughRedisAsync(string address, CancellationToken token)
+    private static async Task<ClusterClient> ThroughRedisAsync(string address, ClusterTls? tls, CancellationToken token)
     {
         var server = RedisAddress.Parse(address);
         var redis = await server.ConnectAsync(token);
         var failure = $"Redis at {server} lists no silo that answers. Check that cdp-silo is running with this Redis, and that its gateway port can be reached.";
-        return await StartAsync(client => client.UseRedisClustering(options => options.Share(redis)), redis, failure, token);
+        return await StartAsync(client => client.UseRedisClustering(options => options.Share(redis)), tls, redis, failure, token);
     }
 
-    private static async Task<ClusterClient> StartAsync(Action<IClientBuilder> findSilos, IDisposable? redis, string failure, CancellationToken token)
+    private static async Task<ClusterClient> StartAsync(Action<IClientBuilder> findSilos, ClusterTls? tls, IDisposable? redis, string failure, CancellationToken token)
     {
         var builder = QuietHost.CreateBuilder();
-        builder.UseOrleansClient(client => findSilos(client
-            .Configure<ClusterOptions>(ClusterSettings.Identify)
-            .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2))
-            .UseConnectionRetryFilter((_, _) => Task.FromResult(false))));
+        builder.UseOrleansClient(client =>
+        {
+            tls?.AddTo(client);
+            findSilos(client
+                .Configure<ClusterOptions>(ClusterSettings.Identify)
+                .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2))
+                .UseConnectionRetryFilter((_, _) => Task.FromResult(false)));
+        });
+        failure += tls is null ? $" A silo with TLS needs {ClusterTls.CertificateFlag} and {ClusterTls.AuthorityFlag}." : " It must use TLS too, with the same authority.";
         var host = builder.Build();
         var client = new ClusterClient(host, redis);
         try

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.Text.RegularExpressions;
+using ContinualDp.Hosting;
 using ContinualDp.Hosting.Redis;
+using ContinualDp.Silo.Access;
 
 namespace ContinualDp.Silo;
 
@@ -10,25 +12,34 @@ internal static partial class SiloCommandLine
 {
     private const string Examples = $"""
         Examples:
+          cdp-silo --demo      and open {SiloSettings.DefaultUrl}
+
           cdp-silo --data ./streams
           cdp list --cluster localhost:30000
 
-          cdp-silo --redis 10.0.0.9:6379 --address 10.0.0.1
-          cdp list --cluster redis://10.0.0.9:6379
+          cdp-silo --redis 10.0.0.9:6379 --address 10.0.0.1 --tls-cert silo.pem --tls-ca ca.pem
+          cdp list --cluster redis://10.0.0.9:6379 --tls-cert me.pem --tls-ca ca.pem
 
         Settings also come from appsettings.json, from variables such as ContinualDp__SiloPort, and from
-        arguments such as --Logging:LogLevel:Orleans=Information. Put a Redis password in {RedisAddress.PasswordVariable}.
+        arguments such as --Logging:LogLevel:Orleans=Information. Put a Redis password in {RedisAddress.PasswordVariable},
+        and keys for HTTP in ContinualDp__Keys__Reader, ContinualDp__Keys__Writer and ContinualDp__Keys__Admin.
         """;
 
     private static readonly (Option Flag, string Key)[] Flags =
     [
         (Text("--data", "DIR", "Run one silo, on SQLite in this folder."), SiloSettings.DataKey),
         (Text("--redis", "HOST:PORT", "Join the cluster that this Redis holds."), SiloSettings.RedisKey),
-        (Text("--address", "IP", "Where silos and clients reach this silo; they are all trusted. [default: 127.0.0.1]"), SiloSettings.AddressKey),
+        (Switch("--demo", "Run one silo in memory, with a made-up stream of every kind."), SiloSettings.DemoKey),
+        (Text("--address", "IP", "Where silos and clients reach this silo. [default: 127.0.0.1]"), SiloSettings.AddressKey),
         (Text("--silo-port", "PORT", "The port for other silos. [default: 11111]"), SiloSettings.SiloPortKey),
         (Text("--gateway-port", "PORT", "The port for clients. [default: 30000]"), SiloSettings.GatewayPortKey),
-        (Text("--urls", "URLS", "Where to listen for HTTP. [default: a free port on 127.0.0.1]"), WebHostDefaults.ServerUrlsKey),
-        (new Option<bool>("--accept-data-loss") { Description = "Start on a Redis that can lose acknowledged writes. A loss breaks privacy too." }, SiloSettings.AcceptDataLossKey),
+        (Text("--urls", "URLS", $"Where to serve HTTP and the page. [default: {SiloSettings.DefaultUrl}]"), WebHostDefaults.ServerUrlsKey),
+        (Text(ClusterTls.CertificateFlag, "FILE", "This silo's certificate (PEM), for mutual TLS on the silo and gateway ports."), SiloSettings.TlsCertificateKey),
+        (Text(ClusterTls.KeyFlag, "FILE", "Its private key, if that is a file of its own."), SiloSettings.TlsKeyKey),
+        (Text(ClusterTls.AuthorityFlag, "FILE", "The cluster's own authority. Whoever holds a certificate from it is trusted."), SiloSettings.TlsAuthorityKey),
+        (Switch(Exposure.NoTlsFlag, "Listen beyond loopback without TLS."), SiloSettings.AllowNoTlsKey),
+        (Switch(Exposure.NoKeysFlag, "Serve HTTP beyond loopback without keys. Every caller is an admin."), SiloSettings.AllowNoKeysKey),
+        (Switch("--accept-data-loss", "Start on a Redis that can lose acknowledged writes. A loss breaks privacy too."), SiloSettings.AcceptDataLossKey),
     ];
 
     /// <summary>The arguments as --Key=Value; null if they asked for help or the version, which has then been printed.</summary>
@@ -63,6 +74,8 @@ internal static partial class SiloCommandLine
         var given = Flags.Select(entry => (entry.Key, Result: parsed.GetResult(entry.Flag))).Where(entry => entry.Result is { Implicit: false });
         return [.. parsed.UnmatchedTokens, .. given.Select(entry => $"--{entry.Key}={entry.Result!.GetValueOrDefault<object>()}")];
     }
+
+    private static Option<bool> Switch(string name, string description) => new(name) { Description = description };
 
     private static Option<string> Text(string name, string value, string description) => new(name)
     {

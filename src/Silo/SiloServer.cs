@@ -1,5 +1,6 @@
 using System.Net;
 using ContinualDp.Hosting;
+using ContinualDp.Silo.Access;
 using Microsoft.Extensions.Configuration.Memory;
 using Orleans.Configuration;
 
@@ -11,7 +12,7 @@ internal static partial class SiloServer
     private static readonly Dictionary<string, string?> Defaults = new()
     {
         // Also keeps ASPNETCORE_HTTP_PORTS, which container images set, from opening every interface.
-        [WebHostDefaults.ServerUrlsKey] = "http://127.0.0.1:0",
+        [WebHostDefaults.ServerUrlsKey] = SiloSettings.DefaultUrl,
         ["Logging:LogLevel:Default"] = "Warning",
         ["Logging:LogLevel:ContinualDp"] = "Information",
 
@@ -32,24 +33,31 @@ internal static partial class SiloServer
     {
         var builder = CreateBuilder(configuration);
         var settings = SiloSettings.Read(builder.Configuration);
+        var (keys, limits) = (BearerKeys.Read(builder.Configuration), WebSite.ReadLimits(builder.Configuration));
+        var risks = Exposure.Check(builder.Configuration, settings, hasKeys: !keys.IsEmpty);
         using var storage = await SiloStorage.OpenAsync(settings);
         Ports.RequireFree(settings.Silo, "--silo-port");
         Ports.RequireFree(settings.Gateway, "--gateway-port");
-        builder.UseOrleans(silo => storage.AddTo(silo
-            .Configure<ClusterOptions>(ClusterSettings.Identify)
-            .ConfigureEndpoints(settings.Silo.Address, settings.Silo.Port, settings.Gateway.Port)
-            .AddContinualDp()));
-
-        await using var app = builder.Build();
-        var logger = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(SiloServer).Namespace!);
-        foreach (var warning in storage.Warnings)
+        builder.UseOrleans(silo =>
         {
-            LogStorageWarning(logger, warning);
+            settings.Tls?.AddTo(silo);
+            storage.AddTo(silo
+                .Configure<ClusterOptions>(ClusterSettings.Identify)
+                .ConfigureEndpoints(settings.Silo.Address, settings.Silo.Port, settings.Gateway.Port)
+                .AddContinualDp());
+        });
+        WebSite.AddTo(builder, keys);
+        if (settings.IsDemo)
+        {
+            builder.Services.AddHostedService<Demo>();
         }
 
-        if (!IPAddress.IsLoopback(settings.Silo.Address))
+        await using var app = builder.Build();
+        WebSite.Map(app, limits, settings.AllowsNoKeys);
+        var logger = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(SiloServer).Namespace!);
+        foreach (var warning in storage.Warnings.Concat(risks))
         {
-            LogOpenPorts(logger, settings.Silo, settings.Gateway);
+            LogWarning(logger, warning);
         }
 
         await StartAsync(app);
@@ -87,10 +95,7 @@ internal static partial class SiloServer
     }
 
     [LoggerMessage(Level = LogLevel.Warning, Message = "{Warning}")]
-    private static partial void LogStorageWarning(ILogger logger, string warning);
-
-    [LoggerMessage(Level = LogLevel.Warning, Message = "Whoever reaches {Silo} or {Gateway} is trusted with exact data. Keep both on a private network.")]
-    private static partial void LogOpenPorts(ILogger logger, IPEndPoint silo, IPEndPoint gateway);
+    private static partial void LogWarning(ILogger logger, string warning);
 
     [LoggerMessage(Level = LogLevel.Information, Message = "Ready for clients at {Gateway}, on {Storage}. HTTP: {Urls}")]
     private static partial void LogReady(ILogger logger, IPEndPoint gateway, string storage, ICollection<string> urls);

@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Net;
+using ContinualDp.Hosting;
 using ContinualDp.Hosting.Redis;
 using Orleans.Configuration;
 
 namespace ContinualDp.Silo;
 
-/// <summary>The silo's checked configuration. Exactly one of <see cref="Folder"/> and <see cref="Redis"/> is set.</summary>
+/// <summary>The silo's checked configuration. One of <see cref="Folder"/> and <see cref="Redis"/> is set, or neither for the demo.</summary>
 internal sealed record SiloSettings(string? Folder, RedisAddress? Redis, IPEndPoint Silo, IPEndPoint Gateway, bool AcceptsDataLoss)
 {
     public const string DataKey = "ContinualDp:Data";
@@ -14,15 +15,36 @@ internal sealed record SiloSettings(string? Folder, RedisAddress? Redis, IPEndPo
     public const string SiloPortKey = "ContinualDp:SiloPort";
     public const string GatewayPortKey = "ContinualDp:GatewayPort";
     public const string AcceptDataLossKey = "ContinualDp:AcceptDataLoss";
+    public const string DemoKey = "ContinualDp:Demo";
+    public const string AllowNoKeysKey = "ContinualDp:AllowNoKeys";
+    public const string AllowNoTlsKey = "ContinualDp:AllowNoTls";
+    public const string TlsCertificateKey = "ContinualDp:Tls:Cert";
+    public const string TlsKeyKey = "ContinualDp:Tls:Key";
+    public const string TlsAuthorityKey = "ContinualDp:Tls:Ca";
+    public const string DefaultUrl = "http://127.0.0.1:8337";
+
+    public bool IsDemo => Folder is null && Redis is null;
+
+    public bool AllowsNoKeys { get; init; }
+
+    public bool AllowsNoTls { get; init; }
+
+    public ClusterTls? Tls { get; init; }
 
     public static SiloSettings Read(IConfiguration configuration)
     {
         string? Value(string key) => configuration[key] is { Length: > 0 } text ? text : null;
+        bool IsOn(string key) => bool.TryParse(Value(key) ?? bool.FalseString, out var isOn) ? isOn : throw ContinualDpException.Invalid($"{key} must be true or false.");
 
         var (folder, redis) = (Value(DataKey), Value(RedisKey));
-        if ((folder is null) == (redis is null))
+        if (IsOn(DemoKey) && (folder ?? redis) is not null)
         {
-            throw ContinualDpException.Invalid("Give either --data DIR, for one silo, or --redis HOST:PORT, for a cluster. See cdp-silo --help.");
+            throw ContinualDpException.Invalid("--demo keeps its made-up streams in memory, apart from real ones. Leave out --data and --redis.");
+        }
+
+        if (!IsOn(DemoKey) && (folder is null) == (redis is null))
+        {
+            throw ContinualDpException.Invalid("Give either --data DIR, for one silo, or --redis HOST:PORT, for a cluster; or try --demo. See cdp-silo --help.");
         }
 
         var address = ReadAddress(Value(AddressKey));
@@ -33,9 +55,12 @@ internal sealed record SiloSettings(string? Folder, RedisAddress? Redis, IPEndPo
             throw ContinualDpException.Invalid("--silo-port and --gateway-port must differ.");
         }
 
-        return bool.TryParse(Value(AcceptDataLossKey) ?? bool.FalseString, out var acceptsDataLoss)
-            ? new SiloSettings(folder, redis is null ? null : RedisAddress.Parse(redis), silo, gateway, acceptsDataLoss)
-            : throw ContinualDpException.Invalid($"{AcceptDataLossKey} must be true or false.");
+        return new SiloSettings(folder, redis is null ? null : RedisAddress.Parse(redis), silo, gateway, IsOn(AcceptDataLossKey))
+        {
+            AllowsNoKeys = IsOn(AllowNoKeysKey),
+            AllowsNoTls = IsOn(AllowNoTlsKey),
+            Tls = ClusterTls.Load(Value(TlsCertificateKey), Value(TlsKeyKey), Value(TlsAuthorityKey)),
+        };
     }
 
     private static IPAddress ReadAddress(string? text) => text switch

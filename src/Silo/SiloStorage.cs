@@ -1,3 +1,4 @@
+using ContinualDp.Hosting;
 using ContinualDp.Hosting.Redis;
 using ContinualDp.Hosting.Sqlite;
 using Orleans.Providers;
@@ -6,18 +7,26 @@ using Orleans.Storage;
 namespace ContinualDp.Silo;
 
 /// <summary>The silo's storage and membership. It is opened and checked before Orleans starts, so a refusal is one plain message.</summary>
-internal sealed class SiloStorage(IDisposable connection, string description, Action<ISiloBuilder> addTo, IReadOnlyList<string> warnings) : IDisposable
+internal sealed class SiloStorage(IDisposable? connection, string description, Action<ISiloBuilder> addTo, IReadOnlyList<string> warnings) : IDisposable
 {
     public string Description => description;
 
     public IReadOnlyList<string> Warnings => warnings;
 
     public static async Task<SiloStorage> OpenAsync(SiloSettings settings) =>
-        settings.Redis is { } address ? await OnRedisAsync(address, settings.AcceptsDataLoss) : OnFolder(settings.Folder!, settings);
+        settings.Redis is { } address ? await OnRedisAsync(address, settings.AcceptsDataLoss)
+        : settings.Folder is { } folder ? OnFolder(folder, settings)
+        : InMemory(settings);
 
     public void AddTo(ISiloBuilder silo) => addTo(silo);
 
-    public void Dispose() => connection.Dispose();
+    public void Dispose() => connection?.Dispose();
+
+    private static SiloStorage InMemory(SiloSettings settings) => new(
+        connection: null,
+        "made-up streams in memory",
+        silo => silo.UseDevelopmentClustering(settings.Silo).AddMemoryGrainStorageAsDefault(options => options.GrainStorageSerializer = RecordSerializer.Instance),
+        warnings: []);
 
     private static SiloStorage OnFolder(string folder, SiloSettings settings)
     {

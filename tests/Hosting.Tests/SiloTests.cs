@@ -107,6 +107,19 @@ public sealed class SiloTests
         Assert.DoesNotContain("ada-lovelace", silo.Process.Output);
     }
 
+    [RedisFact]
+    public async Task WithoutItsStorage_ASiloIsLiveButNotReady()
+    {
+        using var redis = await RedisServer.StartAsync();
+        using var silo = new SiloProcess("--redis", redis.Address);
+        using var web = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        await silo.WaitUntilReadyAsync();
+        redis.Kill();
+
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, (await web.GetAsync($"{silo.Url}/health/ready")).StatusCode);
+        Assert.Equal(HttpStatusCode.OK, (await web.GetAsync($"{silo.Url}/health/live")).StatusCode);
+    }
+
     private static SiloSettings Settings(string arguments) => SiloSettings.Read(
         new ConfigurationBuilder().AddCommandLine(SiloCommandLine.ToConfiguration(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries))!).Build());
 

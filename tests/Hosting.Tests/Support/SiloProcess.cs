@@ -4,17 +4,23 @@ namespace ContinualDp.Hosting.Tests;
 internal sealed class SiloProcess : IDisposable
 {
     private readonly int _gatewayPort = FreePort.Next();
+    private readonly int _siloPort = FreePort.Next();
     private readonly string[] _arguments;
 
     public SiloProcess(params string[] arguments)
     {
-        _arguments = [.. arguments, "--silo-port", $"{FreePort.Next()}", "--gateway-port", $"{_gatewayPort}"];
+        string[] urls = arguments.Contains("--urls") ? [] : ["--urls", Url];
+        _arguments = [.. arguments, .. urls, "--silo-port", $"{_siloPort}", "--gateway-port", $"{_gatewayPort}"];
         Process = ChildProcess.Dotnet("cdp-silo", _arguments);
     }
 
     public ChildProcess Process { get; private set; }
 
     public string Gateway => $"127.0.0.1:{_gatewayPort}";
+
+    public string SiloAddress => $"127.0.0.1:{_siloPort}";
+
+    public string Url { get; } = $"http://127.0.0.1:{FreePort.Next()}";
 
     public Task WaitUntilReadyAsync() => Process.WaitForOutputAsync("Ready for clients");
 

@@ -1,0 +1,67 @@
+using System.Buffers;
+using System.Text.Json;
+using ContinualDp.Http.Guarding;
+
+namespace ContinualDp.Http.Bodies;
+
+/// <summary>Reads a request's JSON whole, within the limit on its size.</summary>
+internal sealed class BodyReader(int mostBytes)
+{
+    public static T Parse<T>(ReadOnlySpan<byte> body)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<T>(body, HttpJson.Input) ?? throw new JsonException();
+        }
+        catch (JsonException error)
+        {
+            throw ContinualDpException.Invalid($"The body is not valid at {error.Path ?? "$"}: {Cause(error)}.");
+        }
+        catch (NotSupportedException) when (typeof(T) == typeof(StreamSpec))
+        {
+            throw ContinualDpException.Invalid("The spec needs a kind: counter, histogram, summary, alerts, ranges, predecessor or cardinality.");
+        }
+    }
+
+    public async Task<T> ReadAsync<T>(HttpRequest request) => Parse<T>(await ReadBytesAsync(request));
+
+    public async Task<byte[]> ReadBytesAsync(HttpRequest request)
+    {
+        RequireFits(request.ContentLength ?? 0);
+        while (true)
+        {
+            var read = await request.BodyReader.ReadAsync(request.HttpContext.RequestAborted);
+            var (length, body) = (read.Buffer.Length, read.IsCompleted && read.Buffer.Length <= mostBytes ? read.Buffer.ToArray() : null);
+            request.BodyReader.AdvanceTo(body is null && length <= mostBytes ? read.Buffer.Start : read.Buffer.End, read.Buffer.End);
+            RequireFits(length);
+            if (body is not null)
+            {
+                // A form on another site can post text, but not this type.
+                return body is [] || request.HasJsonContentType()
+                    ? body
+                    : throw new RefusalException(StatusCodes.Status415UnsupportedMediaType, "The body must have the Content-Type application/json.");
+            }
+        }
+    }
+
+    // The serializer tells its faults apart only in messages, which speak of .NET types.
+    private static string Cause(JsonException error) => error switch
+    {
+        { InnerException: JsonException } => "it is not well-formed JSON",
+        _ when Says(error, "could not be mapped") => "there is no such field",
+        _ when Says(error, "duplicate") => "a field is given twice",
+        _ when Says(error, "missing required") => $"it lacks {error.Message[(error.Message.LastIndexOf(':') + 1)..].Trim(' ', '.')}",
+        _ when Says(error, "discriminator") => "there is no such kind",
+        _ => "the value is null, unknown, of the wrong type or out of range. Numbers have no quotes, durations are \"hh:mm:ss\", and times have an offset",
+    };
+
+    private static bool Says(JsonException error, string words) => error.Message.Contains(words, StringComparison.OrdinalIgnoreCase);
+
+    private void RequireFits(long bytes)
+    {
+        if (bytes > mostBytes)
+        {
+            throw new RefusalException(StatusCodes.Status413PayloadTooLarge, $"The body is larger than the limit of {Limits.Text(mostBytes)} bytes.");
+        }
+    }
+}

@@ -1,0 +1,80 @@
+using ContinualDp.Contracts;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Http.Bodies;
+
+// What the routes answer. Property names are part of the HTTP contract, and no view holds exact data.
+
+internal sealed record StreamSummary(string Name, string Kind, StreamStatus Status, long Step, string? Time, long? Steps, StepClock Clock, Method Method, decimal Epsilon, decimal Delta)
+{
+    public static StreamSummary Of(StreamLink link, StreamProgress progress) => new(
+        link.Name,
+        link.Kind.Name,
+        progress.Status,
+        progress.Published,
+        progress.Published > 0 ? ReleaseText.Time(link.Schedule.EndOf(progress.Published)) : null,
+        link.Schedule.Horizon,
+        link.Schedule.Clock,
+        link.Method,
+        link.Kind.Spec.Privacy.Epsilon,
+        link.Kind.Spec.Privacy.Delta);
+}
+
+internal sealed record StreamList(IReadOnlyList<StreamSummary> Streams, IReadOnlyList<string> Unreadable, string? Next);
+
+internal sealed record StreamDescription(
+    string Name, string Kind, StreamStatus Status, long Step, string? Time, string? Start, Method Method, StreamSpec Spec, string Protection, string Promise, IReadOnlyList<MarkedNode> Tree)
+{
+    public static StreamDescription Of(string kind, StreamInfo info) => new(
+        info.Name,
+        kind,
+        info.Status,
+        info.LastStep,
+        info.LastStep > 0 ? ReleaseText.Time(info.Schedule.EndOf(info.LastStep)) : null,
+        ReleaseText.Time(info.Schedule.Start),
+        info.Method,
+        info.Spec,
+        info.Protection,
+        info.Promise,
+        [.. info.Tree.Select(node => new MarkedNode(node.Depth, node.Low, node.High, node.Mark))]);
+}
+
+internal sealed record MarkedNode(int Depth, long Low, long High, TreeMark Mark);
+
+internal sealed record StepRelease(long Step, string? Time, IReadOnlyList<SeriesValue> Values)
+{
+    public static StepRelease Of(Release release) => new(
+        release.Step,
+        ReleaseText.Time(release.Time),
+        [.. release.Values.Select(value => new SeriesValue(value.Series, value.Value, ReleaseText.Rounded(value.StandardError), value.Bound, value.Label))]);
+}
+
+internal sealed record SeriesValue(string Series, long? Value, decimal? Stderr, long? Bound, string? Label);
+
+internal sealed record ReleaseList(IReadOnlyList<StepRelease> Releases, long? Next);
+
+internal sealed record Plan(Method Method, IReadOnlyList<Forecast> Methods, string Protection, string Promise, IReadOnlyList<string> Warnings)
+{
+    public static Plan Of(StreamPlan plan) => new(
+        plan.Method,
+        [.. plan.Methods.Select(method => new Forecast(method.Method, method.Bound, ReleaseText.Rounded(method.StandardError), method.Note))],
+        plan.Protection,
+        plan.Promise,
+        plan.Warnings);
+}
+
+internal sealed record Forecast(Method Method, long? Bound, decimal? Stderr, string? Note);
+
+internal sealed record Budget(string Name, decimal Epsilon, decimal Delta, PrivacyUnit Per, decimal RemainingEpsilon, decimal RemainingDelta, IReadOnlyList<StreamCharge> Charges)
+{
+    public static Budget Of(BudgetInfo info) => new(
+        info.Name,
+        info.Total.Epsilon,
+        info.Total.Delta,
+        info.Unit,
+        info.RemainingEpsilon,
+        info.RemainingDelta,
+        [.. info.Charges.Select(charge => new StreamCharge(charge.Stream, charge.Privacy.Epsilon, charge.Privacy.Delta))]);
+}
+
+internal sealed record StreamCharge(string Stream, decimal Epsilon, decimal Delta);

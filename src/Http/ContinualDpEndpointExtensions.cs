@@ -1,0 +1,36 @@
+using ContinualDp;
+using ContinualDp.Http;
+using ContinualDp.Http.Bodies;
+using ContinualDp.Http.Guarding;
+using ContinualDp.Http.Routes;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace Microsoft.AspNetCore.Builder;
+
+/// <summary>Serves private streams over HTTP.</summary>
+public static class ContinualDpEndpointExtensions
+{
+    /// <summary>Maps <c>/v1/streams</c>, <c>/v1/budgets</c> and <c>/v1/plan</c>.</summary>
+    /// <remarks>The host must be an Orleans silo or client, and must define the three <see cref="ContinualDpPolicies"/>.</remarks>
+    /// <exception cref="ContinualDpException">A limit is out of range.</exception>
+    public static IEndpointConventionBuilder MapContinualDp(this IEndpointRouteBuilder endpoints, ContinualDpHttpOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(endpoints);
+        (options ??= new ContinualDpHttpOptions()).Validate();
+        var services = endpoints.ServiceProvider;
+        var (clock, lifetime) = (services.GetService<TimeProvider>() ?? TimeProvider.System, services.GetRequiredService<IHostApplicationLifetime>());
+        var streams = services.GetRequiredService<IGrainFactory>().PrivateStreams(new PrivateStreamsOptions { TimeProvider = clock, RetryFor = options.RetryFor });
+        var (bodies, guard) = (new BodyReader(options.MaxBodyBytes), new RouteGuard(options.RequestsPerSecond));
+        lifetime.ApplicationStopped.Register(guard.Dispose);
+
+        var group = endpoints.MapGroup("/v1").WithTags("ContinualDp");
+        ((IEndpointConventionBuilder)group).Add(guard.Wrap);
+        new StreamRoutes(streams, bodies).Map(group);
+        new EventRoutes(streams, bodies, clock).Map(group);
+        new ReleaseRoutes(streams).Map(group);
+        new WatchRoute(streams, options.MaxWatchers, lifetime.ApplicationStopping).Map(group);
+        new PlanningRoutes(streams, bodies).Map(group);
+        return group;
+    }
+}

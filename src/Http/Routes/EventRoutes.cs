@@ -1,0 +1,66 @@
+using ContinualDp.Http.Bodies;
+using ContinualDp.Http.Guarding;
+using ContinualDp.Http.Writing;
+using Microsoft.AspNetCore.Mvc;
+
+namespace ContinualDp.Http.Routes;
+
+/// <summary>Takes events, and closes the steps of a manual clock.</summary>
+internal sealed class EventRoutes(PrivateStreams streams, BodyReader bodies, TimeProvider clock)
+{
+    private const string KeyHeader = "Idempotency-Key";
+
+    private readonly Lock _gate = new();
+    private DateTimeOffset _lastArrival;
+
+    public void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapPost("/streams/{name}/events", PostAsync).Takes<EventsRequest>().Produces(StatusCodes.Status204NoContent)
+            .Declare(ContinualDpPolicies.Writer, "PostEvents", "Stores a batch of events. With an Idempotency-Key, repeating it counts nothing twice.");
+        routes.MapPost("/streams/{name}/advance", AdvanceAsync).Takes<AdvanceRequest>(isOptional: true).Produces<StepRelease>()
+            .Declare(ContinualDpPolicies.Admin, "Advance", "Closes steps through the one given, which is safe to repeat; without a body, closes one.");
+    }
+
+    private async Task<IResult> PostAsync(string name, [FromHeader(Name = KeyHeader)] string? key, HttpRequest request, CancellationToken token)
+    {
+        // The time is taken before the body is read, so that one event more moves no other to a later step.
+        var arrival = Arrive();
+        if (request.Headers.ContainsKey(KeyHeader))
+        {
+            Limits.RequireName(key, $"The {KeyHeader}");
+        }
+
+        var body = await bodies.ReadBytesAsync(request);
+        var events = BodyReader.Parse<EventsRequest>(body).Events;
+        var link = (await streams.OpenAsync(name, token)).Link;
+        var post = new EventPost(link, PostMark.Of(link.Id, Caller.NameOf(request.HttpContext), key, body), arrival);
+        try
+        {
+            await post.StoreAsync(events);
+        }
+        catch (ContinualDpException error) when (error.Reason == ErrorReason.Unavailable)
+        {
+            throw new ContinualDpException(ErrorReason.Unavailable, key is null
+                ? $"The cluster did not answer, and some events may be stored. Without an {KeyHeader}, sending them again may count them twice."
+                : $"The cluster did not answer, and some events may be stored. Send the same body with the same {KeyHeader} again.");
+        }
+
+        return Results.NoContent();
+    }
+
+    private async Task<IResult> AdvanceAsync(string name, HttpRequest request, CancellationToken token)
+    {
+        var goal = await bodies.ReadBytesAsync(request) is { Length: > 0 } body ? BodyReader.Parse<AdvanceRequest>(body) : null;
+        var stream = await streams.OpenAsync(name, token);
+        return HttpJson.Answer(StepRelease.Of(await (goal is null ? stream.AdvanceAsync(token) : stream.AdvanceToAsync(goal.To, token))));
+    }
+
+    // A clock that stands still or is set back must not put a later request before an earlier one.
+    private DateTimeOffset Arrive()
+    {
+        lock (_gate)
+        {
+            return _lastArrival = clock.GetUtcNow() is var now && now > _lastArrival ? now : _lastArrival.AddTicks(1);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using ContinualDp.Contracts;
+using ContinualDp.Events;
+using ContinualDp.Http.Bodies;
+using ContinualDp.Http.Guarding;
+using ContinualDp.Streams;
+using ContinualDp.Writing;
+
+namespace ContinualDp.Http.Writing;
+
+/// <summary>Stores one request's events exactly once: a batch for each shard, all with one mark.</summary>
+/// <remarks>
+/// The key alone picks a home shard, which is written first, with or without events. So of two bodies under one key, only
+/// one ever gets past it, and a retry of that one completes whatever its first try left undone.
+/// </remarks>
+internal sealed class EventPost(StreamLink link, Mark mark, DateTimeOffset arrival)
+{
+    private readonly ShardRouter _router = new(link.Kind, mark.Producer);
+    private readonly long _writer = BitConverter.ToInt64(mark.Producer.ToByteArray());
+    private readonly Schedule _schedule = link.Schedule;
+
+    // Where events are routed by their producer, this is their shard too, and one write is enough.
+    private int Home => _router.ShardOf(new EncodedEvent((ulong)_writer, [new Change(_writer, 0)]));
+
+    /// <summary>Checks every event, and only then stores. It takes no token: a caller that hangs up must not leave half a batch.</summary>
+    public async Task StoreAsync(IReadOnlyList<PostedEvent> events)
+    {
+        var (batches, home) = (Split(events), Home);
+        if (_schedule.Clock == StepClock.Wall && _schedule.StepAt(arrival) > _schedule.LastStep
+            && (await link.GetTokensAsync(home, mark.Producer, CancellationToken.None))[0] == 0)
+        {
+            throw new ContinualDpException(ErrorReason.Finished, "The stream has reached its last step, and takes no more events.");
+        }
+
+        await WriteAsync(home, batches.GetValueOrDefault(home));
+        await Task.WhenAll(batches.Where(batch => batch.Key != home).Select(batch => WriteAsync(batch.Key, batch.Value)));
+    }
+
+    private Dictionary<int, BatchBuilder> Split(IReadOnlyList<PostedEvent> events)
+    {
+        using var encoder = new EventEncoder(link.Kind);
+        Dictionary<int, BatchBuilder> batches = [];
+        foreach (var (index, posted) in events.Index())
+        {
+            try
+            {
+                var item = encoder.Encode((posted ?? throw ContinualDpException.Invalid("An event cannot be null.")).ToRaw(link.Kind.Spec));
+                var (shard, stamp) = (_router.ShardOf(item), StampOf(posted.Time));
+                var batch = batches.GetValueOrDefault(shard) ?? (batches[shard] = new BatchBuilder(link.Kind, _writer));
+                if (batch.IsFull)
+                {
+                    throw new RefusalException(StatusCodes.Status413PayloadTooLarge, $"Only the first {Limits.Text(index)} of these events fit one batch. Nothing was stored; send fewer at a time.");
+                }
+
+                batch.Add(stamp.Step, item, stamp.Time);
+            }
+            catch (ContinualDpException error)
+            {
+                throw ContinualDpException.Invalid($"The body is not valid at $.events[{index}], and nothing was stored. {error.Message}");
+            }
+        }
+
+        return batches;
+    }
+
+    // As an EventWriter stamps, but that a retry may come after the wall clock's last step.
+    private Stamp StampOf(DateTimeOffset? given)
+    {
+        var isWall = _schedule.Clock == StepClock.Wall;
+        return given is { } time && !(isWall && time >= arrival)
+            ? new Stamp(_schedule.StampAt(time, isPresent: false), EventOrder.OfEvent(time.UtcTicks))
+            : new Stamp(isWall ? Math.Clamp(_schedule.StepAt(arrival), 1, _schedule.LastStep) : 0, EventOrder.OfWriting(arrival));
+    }
+
+    private async Task WriteAsync(int shard, BatchBuilder? events)
+    {
+        if (!await link.WriteAsync(shard, new Batch([mark], events?.Take() ?? []), CancellationToken.None))
+        {
+            throw new RefusalException(StatusCodes.Status422UnprocessableEntity, "This Idempotency-Key was used with another body. Nothing was stored; give each batch a key of its own.");
+        }
+    }
+}

@@ -1,0 +1,25 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+using ContinualDp.Contracts;
+
+namespace ContinualDp.Http.Writing;
+
+/// <summary>Makes a request a producer of one batch, whose token is a digest of the body.</summary>
+/// <remarks>A retry must find the mark of its first try after an upgrade too, so this is part of the stored format.</remarks>
+internal static class PostMark
+{
+    /// <param name="stream">The stream's id.</param>
+    /// <param name="caller">Keeps writers' keys apart. Otherwise one could test guesses at another's events, or shadow them by chance.</param>
+    /// <param name="key">The idempotency key. A request without one gets its own, for the retries inside this process.</param>
+    /// <param name="body">The body as it was sent.</param>
+    public static Mark Of(Guid stream, string? caller, string? key, byte[] body)
+    {
+        var name = key is null ? RandomNumberGenerator.GetBytes(16) : [.. SHA256.HashData(Encoding.UTF8.GetBytes(caller ?? "")), .. Encoding.UTF8.GetBytes(key)];
+        var salt = stream.ToByteArray();
+        var digest = BinaryPrimitives.ReadInt64LittleEndian(HMACSHA256.HashData(salt, body));
+
+        // The token 0 means that nothing is stored.
+        return new Mark(new Guid(HMACSHA256.HashData(salt, name).AsSpan(0, 16)), Step: 0, Expected: 0, Next: digest | 1);
+    }
+}

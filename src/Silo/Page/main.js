@@ -1,0 +1,79 @@
+// Keeps a card for each stream. It polls, since a browser allows only six open connections to one host.
+import { key, listStreams } from './api.js';
+import { Card } from './card.js';
+import { setText } from './dom.js';
+
+const TICK_MS = 1000;
+const STATES = { live: 'Live', empty: 'Live', unauthorised: 'Key needed', disconnected: 'Disconnected' };
+
+const part = id => document.getElementById(id);
+const cards = new Map();
+
+// Only cards in or near view read their streams.
+const viewport = new IntersectionObserver(entries => entries.forEach(({ target, isIntersecting }) => {
+  const card = [...cards.values()].find(({ element }) => element === target);
+  if (card) card.isVisible = isIntersecting;
+  if (isIntersecting) card?.refresh();
+}), { rootMargin: '300px' });
+
+function showState(state) {
+  const isNew = document.body.dataset.state !== state;
+  document.body.dataset.state = state;
+  setText(part('state'), STATES[state]);
+  for (const panel of ['empty', 'unauthorised', 'disconnected']) part(panel).hidden = panel !== state;
+  part('forget').hidden = !key.get();
+  if (isNew && state === 'unauthorised') part('key').focus();
+}
+
+function showStreams({ streams, unreadable }) {
+  const names = new Set(streams.map(stream => stream.name));
+  for (const [name, card] of cards) {
+    if (names.has(name)) continue;
+    viewport.unobserve(card.element);
+    card.element.remove();
+    cards.delete(name);
+  }
+
+  // Cards that are there stay in place, so that none loses the keyboard's focus.
+  streams.forEach((summary, index) => {
+    if (!cards.has(summary.name)) {
+      const card = new Card(summary);
+      cards.set(summary.name, card);
+      part('streams').insertBefore(card.element, part('streams').children[index] ?? null);
+      viewport.observe(card.element);
+    }
+    cards.get(summary.name).summary = summary;
+  });
+  part('unreadable').hidden = unreadable.length === 0;
+  setText(part('unreadable'), `The stored records of these streams cannot be read: ${unreadable.join(', ')}.`);
+}
+
+async function tick() {
+  const sent = key.get();
+  try {
+    const list = await listStreams();
+    showStreams(list);
+    showState(list.streams.length + list.unreadable.length > 0 ? 'live' : 'empty');
+    cards.forEach(card => card.isVisible && card.refresh());
+  } catch ({ status, message }) {
+    if (status === 401 || status === 403) {
+      showStreams({ streams: [], unreadable: [] });
+      setText(part('refusal'), sent ? (status === 401 ? 'The silo does not know that key.' : message) : '');
+      showState('unauthorised');
+    } else if (status !== 429) {
+      showState('disconnected');
+    }
+  }
+}
+
+part('unauthorised').addEventListener('submit', event => {
+  event.preventDefault();
+  key.set(part('key').value.trim());
+  part('key').value = '';
+});
+part('forget').addEventListener('click', key.forget);
+
+for (;;) {
+  if (!document.hidden) await tick();
+  await new Promise(resolve => setTimeout(resolve, TICK_MS));
+}

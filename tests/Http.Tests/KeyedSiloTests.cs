@@ -1,0 +1,123 @@
+using System.Text.RegularExpressions;
+
+namespace ContinualDp.Http.Tests;
+
+public sealed class KeyedSiloTests(KeyedSilo host) : IClassFixture<KeyedSilo>
+{
+    private const string Spec = $"{{'kind':'histogram','categories':['a'],{Api.Noiseless}}}";
+
+    // In an order in which each succeeds. An admin may do all; a null role means that no key is needed.
+    private static readonly (string Method, string Path, string? Body, string? Role)[] Routes =
+    [
+        ("PUT", "/v1/budgets/{name}", "{'epsilon':1}", "Admin"),
+        ("GET", "/v1/budgets/{name}", null, "Reader"),
+        ("POST", "/v1/plan", Spec, "Reader"),
+        ("PUT", "/v1/streams/{name}", Spec, "Admin"),
+        ("GET", "/v1/streams", null, "Reader"),
+        ("GET", "/v1/streams/{name}", null, "Reader"),
+        ("POST", "/v1/streams/{name}/events", "{'events':[{'category':'a'}]}", "Writer"),
+        ("POST", "/v1/streams/{name}/advance", null, "Admin"),
+        ("GET", "/v1/streams/{name}/latest", null, "Reader"),
+        ("GET", "/v1/streams/{name}/history", null, "Reader"),
+        ("GET", "/v1/streams/{name}/query?ask=max", null, "Reader"),
+        ("POST", "/v1/streams/{name}/close", null, "Admin"),
+        ("GET", "/v1/streams/{name}/watch", null, "Reader"),
+        ("DELETE", "/v1/streams/{name}", null, "Admin"),
+        ("GET", "/metrics", null, "Admin"),
+        ("GET", "/health/live", null, null),
+        ("GET", "/health/ready", null, null),
+        ("GET", "/openapi/v1.json", null, null),
+        ("GET", "/", null, null),
+    ];
+
+    [Fact]
+    public async Task EveryRoute_AdmitsItsRolesOnly_AndNoKeyIsLogged()
+    {
+        foreach (var (method, path, body, needed) in Routes)
+        {
+            foreach (var role in (string?[])[null, "Stranger", .. KeyedSilo.Roles])
+            {
+                var reply = await host.Admin.As(role is null ? null : KeyedSilo.KeyOf(role)).SendAsync(method, path.Replace("{name}", "roles"), body);
+                if (needed is null || role == needed || role == "Admin")
+                {
+                    Assert.True(reply.Status is 200 or 204, $"{method} {path} gave {role} {reply.Status}: {reply.Text}");
+                }
+                else
+                {
+                    reply.IsProblem(role is null or "Stranger" ? 401 : 403);
+                }
+            }
+        }
+
+        await host.Silo.Process.WaitForOutputAsync("/openapi/v1.json");
+        Assert.DoesNotContain(KeyedSilo.KeyOf(""), host.Silo.Process.Output);
+    }
+
+    [Fact]
+    public async Task TheOpenApiDocument_HasTheRoutesOfTheTable()
+    {
+        var document = (await host.Admin.GetAsync("/openapi/v1.json")).Json;
+
+        Assert.Equal(
+            Routes.Where(route => route.Path.StartsWith("/v1/", StringComparison.Ordinal)).Select(route => $"{route.Method} {route.Path.Split('?')[0]}").Order(),
+            document["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject().Select(operation => $"{operation.Key.ToUpperInvariant()} {path.Key}")).Order());
+        Assert.Equal(7, document["components"]!["schemas"]!["StreamSpec"]!["discriminator"]!["mapping"]!.AsObject().Count);
+        Assert.Contains("every-step", document["components"]!["schemas"]!["Method"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task OtherRequests_GetProblemDetails_AndThePageAStrictPolicy()
+    {
+        (await host.Admin.GetAsync("/v2")).IsProblem(404);
+        (await host.Admin.SendAsync("PATCH", "/v1/streams")).IsProblem(405);
+        var policy = (await host.Admin.GetAsync("/")).Response.Headers.GetValues("Content-Security-Policy").Single();
+
+        Assert.StartsWith("default-src 'none'", policy);
+        Assert.DoesNotContain("unsafe", policy);
+    }
+
+    [Fact]
+    public async Task Metrics_TellOfClosedSteps_AndNameNoStream()
+    {
+        var stream = await host.Admin.CreateAsync("'kind':'counter','privacy':{'epsilon':1},'schedule':{'clock':'wall','stepLength':'01:00:00','start':'2020-01-01T00:00:00Z','horizon':2}", "unlisted");
+        (await host.Admin.GetAsync($"{stream}/watch?from=2")).Is(200);
+        var metrics = (await host.Admin.GetAsync("/metrics")).Text;
+
+        Assert.Contains("cdp_step_lag_seconds_count", metrics);
+        Assert.Contains("cdp_step_close_duration_seconds_count", metrics);
+        Assert.DoesNotContain("unlisted", metrics);
+    }
+
+    [Needs("curl")]
+    public async Task TheWalkThrough_Runs()
+    {
+        var page = await File.ReadAllTextAsync(Path.Combine(AppContext.BaseDirectory, "docs", "http.md"));
+        var script = string.Concat(Regex.Matches(page, "```sh\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value));
+        using var shell = new ChildProcess(
+            "bash",
+            ["-euo", "pipefail", "-c", script],
+            [("CDP_URL", host.Silo.Url), ("no_proxy", "*"), .. KeyedSilo.Roles.Select(role => ($"ContinualDp__Keys__{role}", KeyedSilo.KeyOf(role)))]);
+
+        Assert.True(await shell.WaitForExitAsync() == 0, shell.Output);
+        Assert.Matches(@"\n2,,cart,-?\d+,[\d.]+,\d+,\n", shell.Output);
+        Assert.Contains("\"remainingEpsilon\":1,", shell.Output);
+        Assert.Matches("id: 2\nevent: release\ndata: .*\n\nevent: end", shell.Output);
+    }
+
+    [Needs("kill")]
+    public async Task Sigterm_EndsWatchersCleanly_AndAKeyOutlastsTheRestart()
+    {
+        var stream = await host.Admin.CreateAsync($"'kind':'counter',{Api.Noiseless}");
+        (await host.Admin.PostAsync(stream, "{},{}", "once")).Is(204);
+        using var watch = await host.Admin.OpenAsync("GET", $"{stream}/watch");
+        using var signal = new ChildProcess("kill", ["-TERM", $"{host.Silo.Process.Id}"]);
+
+        // A response that was cut off would throw here.
+        Assert.StartsWith("retry:", await watch.Content.ReadAsStringAsync());
+        Assert.Equal(0, await host.Silo.Process.WaitForExitAsync());
+        Assert.DoesNotContain("fail:", host.Silo.Process.Output);
+        await host.Silo.RestartAsync();
+        (await host.Admin.PostAsync(stream, "{},{}", "once")).Is(204);
+        Assert.Equal([2L], (await host.Admin.AdvanceAsync(stream)).Values);
+    }
+}

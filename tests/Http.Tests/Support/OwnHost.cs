@@ -1,0 +1,72 @@
+using System.Security.Claims;
+using System.Text.Encodings.Web;
+using ContinualDp.Testing;
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.DataProtection;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
+
+namespace ContinualDp.Http.Tests;
+
+[CollectionDefinition(nameof(OwnHost))]
+public sealed class OwnHostUsers : ICollectionFixture<OwnHost>;
+
+/// <summary>A backend with a scheme of its own, as an Orleans client of a test cluster. A caller's key is "ROLE" or "ROLE.NAME".</summary>
+public sealed class OwnHost : IAsyncLifetime
+{
+    internal const int MostBytes = 1 << 19;
+
+    private readonly List<WebApplication> _apps = [];
+
+    internal TestCluster Cluster { get; private set; } = null!;
+
+    internal Api Api { get; private set; } = null!;
+
+    public async Task InitializeAsync()
+    {
+        Cluster = await TestCluster.StartAsync();
+        Api = await StartAsync(new ContinualDpHttpOptions { MaxBodyBytes = MostBytes, RequestsPerSecond = int.MaxValue });
+    }
+
+    public async Task DisposeAsync()
+    {
+        foreach (var app in _apps)
+        {
+            await app.StopAsync();
+            await app.DisposeAsync();
+        }
+
+        await Cluster.DisposeAsync();
+    }
+
+    /// <summary>Starts one more web server on the cluster, with the routes in a group.</summary>
+    internal async Task<Api> StartAsync(ContinualDpHttpOptions options)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        builder.Services.AddRouting().AddSingleton<IGrainFactory>(Cluster.Silos.Client).AddSingleton<TimeProvider>(Cluster.Clock);
+        builder.Services.AddDataProtection().UseEphemeralDataProtectionProvider();
+        builder.Services.Remove(builder.Services.Single(service => service.ImplementationType?.Name == "DataProtectionHostedService"));
+        builder.Services.AddAuthentication().AddScheme<AuthenticationSchemeOptions, NamedRole>("own", null);
+        builder.Services.AddAuthorizationBuilder()
+            .AddPolicy(ContinualDpPolicies.Reader, policy => policy.RequireRole("analyst", "owner"))
+            .AddPolicy(ContinualDpPolicies.Writer, policy => policy.RequireRole("service", "owner"))
+            .AddPolicy(ContinualDpPolicies.Admin, policy => policy.RequireRole("owner"));
+        var app = builder.Build();
+        _apps.Add(app);
+        app.MapGroup("/stats").MapContinualDp(options);
+        await app.StartAsync();
+        return new Api($"{app.Urls.Single()}/stats", "owner");
+    }
+
+    private sealed class NamedRole(IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder)
+        : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
+    {
+        protected override Task<AuthenticateResult> HandleAuthenticateAsync() => Task.FromResult(Request.Headers.Authorization.ToString().Split(' ') is [_, var name]
+            ? AuthenticateResult.Success(new(new(new ClaimsIdentity([new(ClaimTypes.Name, name), new(ClaimTypes.Role, name.Split('.')[0])], "own")), "own"))
+            : AuthenticateResult.NoResult());
+    }
+}
