@@ -1,4 +1,5 @@
 using ContinualDp.Binary;
+using ContinualDp.Noise;
 using ContinualDp.Planning;
 using ContinualDp.Streams;
 using ContinualDp.Testing;
@@ -43,6 +44,29 @@ public sealed class ExtremeSpecTests
                 var answers = LocalHost.Result(stored.Calibration.Start(kind, new LocalHost(noise)).CloseAsync(new StepRun(1, [[]])))[0];
 
                 Assert.True(candidate.Prediction.Bound >= 0 && answers[0].Bound >= 0, $"{kind.Name} {candidate.Method}");
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(16)]
+    public void Every_threshold_method_reaches_its_horizon_when_its_test_fires_at_every_step(int horizon)
+    {
+        StreamSpec[] specs =
+        [
+            new SummarySpec { Privacy = new(1m), Categories = ["a"], Asks = [Ask.Max] },
+            new AlertsSpec { Privacy = new(1m), Categories = ["a"], Threshold = 1_000_000 },
+            new CardinalitySpec { Privacy = new(1m) },
+        ];
+
+        foreach (var kind in specs.Select(spec => (spec with { Schedule = Schedule.Manual(horizon) }).CreateKind()))
+        {
+            foreach (var candidate in kind.Candidates().Where(candidate => candidate.Obstacle is null))
+            {
+                var mechanism = (StepwiseMechanism)candidate.Calibration.Start(kind, new LocalHost(new ScriptedNoise((_, at) => at.Purpose == NoisePurpose.Comparison ? long.MaxValue : 0)));
+
+                Assert.All(Enumerable.Range(1, horizon), step => Assert.NotNull(mechanism.Close(step, [])[0].Bound));
             }
         }
     }
