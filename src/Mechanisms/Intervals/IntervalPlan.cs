@@ -17,9 +17,8 @@ internal sealed record IntervalPlan(SparseVector Test, CountingPlan Inner, doubl
 
     public static IntervalPlan Calibrate(CategoryKind kind, SparseVector test, Allowance inner, double failure)
     {
-        // Every step may end an interval, and the last one's bound looks at the interval after it.
         List<long> lengths = [];
-        for (var left = (kind.Horizon ?? Limits.Horizon) + 1; left > 0; left -= lengths[^1])
+        for (var left = kind.Horizon ?? Limits.Horizon; left > 0; left -= lengths[^1])
         {
             lengths.Add(Math.Min(left, Lengths[lengths.Count]));
         }

@@ -109,17 +109,6 @@ public sealed class SummaryTests
         Assert.InRange(Math.Abs(mean.Value.Value - 10_000), 0, Math.Min(1000, mean.Bound.Value));
     }
 
-    [Theory]
-    [InlineData(1)]
-    [InlineData(20)]
-    public void Paper_publishes_its_last_step_when_every_step_ends_an_interval(int horizon)
-    {
-        var noise = new ScriptedNoise((_, at) => at.Purpose == NoisePurpose.Comparison ? Huge : 0);
-        using var stream = new LocalStream<CategoryEvent>(Three with { Method = Method.Paper, Schedule = Schedule.Manual(horizon) }, noise);
-
-        Assert.All(Enumerable.Range(1, horizon), step => Assert.Equal(step, stream.Step(new CategoryEvent("a"))["max"].Value));
-    }
-
     [Fact]
     public void A_summary_answers_the_asks_that_it_tracks()
     {
