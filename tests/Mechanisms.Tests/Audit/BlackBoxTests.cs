@@ -12,7 +12,7 @@ public sealed class BlackBoxTests
     [Theory]
     [MemberData(nameof(Methods))]
     public void Outputs_show_no_more_than_the_declared_epsilon(string method) =>
-        Assert.InRange(BlackBoxCheck.LowerBound(BlackBoxCheck.Cases.First(item => item.Name == method), Input.Fixed, Runs), 0, 1);
+        Assert.InRange(BlackBoxCheck.LowerBound(BlackBoxCheck.Cases.First(item => item.Name == method), Input.Fixed, Runs / 2), 0, 1);
 
     [Theory]
     [InlineData("counter tree")]

@@ -12,7 +12,7 @@ public sealed class StructuralTests
     public void No_pair_loses_more_than_the_budget_and_a_linear_method_uses_nearly_all_of_it(string method) =>
         Assert.All(StructuralCheck.Cases.Where(item => item.Name == method && !IsLeftToTheFullAudit(item)), item =>
         {
-            var worst = StructuralCheck.Run(item, 1);
+            var worst = StructuralCheck.Run(item, item.IsLinear ? 1 : 0);
             Assert.True(worst.Epsilon > 0 && StructuralCheck.Passes(item, worst), $"{item}: {worst}");
         });
 

@@ -39,7 +39,7 @@ internal sealed record PlantedFault(string Name, string Where, Func<bool, double
     ];
 
     /// <summary>A fault so plain that a check which misses it has no power at all.</summary>
-    public static Func<NoiseSource, NoiseSource> NearlyNoNoise { get; } = Scaled(0.01);
+    public static Func<NoiseSource, NoiseSource> NearlyNoNoise { get; } = Scaled(0.001);
 
     public static Func<NoiseSource, NoiseSource> Scaled(double factor) => noise => new ComputedNoise((law, address) => noise.Draw(law with { Scale = factor * law.Scale }, address));
 

@@ -15,6 +15,7 @@ internal sealed record Neighbours(string Description, AuditEvent[][] Without, Au
     {
         var maker = new EventMaker(spec);
         return places.SelectMany(place => loads.SelectMany(load => Built(maker, spec, steps, place.First, place.Second, load)))
+            .Concat(places.Take(1).Select(place => Overtaking(maker, steps, place.First)))
             .Concat(Enumerable.Range(0, randomPairs).Select(seed => Random(maker, steps, loads.Max(), seed)));
     }
 
@@ -37,6 +38,17 @@ internal sealed record Neighbours(string Description, AuditEvent[][] Without, Au
         {
             yield return Of($"an event that another repeats; {where}", steps, [.. others, (second, heavy)], [(first, heavy)]);
         }
+    }
+
+    // Many subjects' events alternate between two writers, and the extra ones come first. Their amount is as low as the others' is high.
+    private static Neighbours Overtaking(EventMaker maker, int steps, int step)
+    {
+        var (random, heavy) = (new Random(1), maker.Heaviest(EventMaker.Target));
+        return Of(
+            "events that move the end of later batches",
+            steps,
+            [.. Enumerable.Range(1, 240).Select(time => (step, maker.Any($"other {time / 4}", random) with { Time = time }))],
+            [.. Enumerable.Repeat((step, heavy with { Number = -heavy.Number }), maker.ProtectsSubjects ? 5 : 1)]);
     }
 
     private static Neighbours Random(EventMaker maker, int steps, int load, int seed)
