@@ -16,7 +16,7 @@ internal sealed record IndependentCalibration(SparseVector Test, Margin Margin, 
     {
         var (allowance, touched) = (kind.PerEvent, kind.Contribution.Columns);
         var each = Math.Max(allowance.Epsilon / touched, allowance.Delta > 0 ? 1 / allowance.GaussianScale(Math.Sqrt(touched)) : 0);
-        var test = SparseVector.Monotone(new Allowance(each, 0), 1);
+        var test = SparseVector.Lasting(new Allowance(each, 0), 1);
         var raise = (long)(test.QueryScale * Math.Min(4, Math.Log(kind.PlannedSteps) / 3));
         return new(test, test.Margin(kind.Failure / (2.0 * kind.Categories.Count)), raise);
     }
@@ -28,8 +28,8 @@ internal sealed record IndependentCalibration(SparseVector Test, Margin Margin, 
 
 /// <summary>The method <c>independent</c>: one <see cref="SparseVector"/> test a category.</summary>
 /// <remarks>
-/// One more event raises at most c counts, each by 1 from its step on, and leaves the other tests' inputs as they were. So c monotone
-/// tests at e each cost c e. A test at e is also (e²/2)-zCDP, so with a delta they cost no more than Gaussian noise of scale 1/e on
+/// One more event raises at most c counts, each by 1 from its step on, and leaves the other tests' inputs as they were. So c
+/// <see cref="SparseVector.Lasting"/> tests at e each cost c e. A test at e is also (e²/2)-zCDP, so with a delta they cost no more than Gaussian noise of scale 1/e on
 /// c counts, and e is the larger of the two that fit. A cap per user is met by group privacy.
 /// </remarks>
 internal sealed class IndependentAlerts(AlertsKind kind, IndependentCalibration calibration, MechanismHost host) : StepwiseMechanism

@@ -12,7 +12,8 @@ namespace ContinualDp.Cardinality;
 /// <remarks>
 /// One member's history moves the size by at most 1 at every step, which <see cref="Rounds"/> and <see cref="EveryStep"/> rely on. With a
 /// cap it makes at most k effective changes, so <c>capped</c> is a counter of sensitivity k. One event more can itself take effect and
-/// stop the member's next one from doing so, or make it do so; so protecting events is a counter of sensitivity 2.
+/// stop the member's next one from doing so, or make it do so; so protecting events is a counter of sensitivity 2. In both,
+/// the differences between neighbours are +1 and -1 in turn.
 /// </remarks>
 internal sealed class CardinalityKind : StreamKind
 {
@@ -72,7 +73,7 @@ internal sealed class CardinalityKind : StreamKind
     {
         if (_spec.Protect == Protect.Event)
         {
-            return RunningSumsCalibration.Candidates(this, new Contribution(1, 1, 2))
+            return RunningSumsCalibration.Candidates(this, new Contribution(1, 1, 2) { Alternates = true })
                 .Concat(((Method[])[Method.Rounds, Method.EveryStep, Method.Capped]).Select(method => Candidate.Unfit(method, "is for protecting members")));
         }
 
@@ -84,7 +85,7 @@ internal sealed class CardinalityKind : StreamKind
                 ? Candidate.Unfit(Method.EveryStep, "needs a number of steps")
                 : Candidate.Of(Method.EveryStep, () => EveryStepCalibration.For(this), fresh => new Prediction(fresh.Bound, fresh.StandardError)),
             _spec.MaxChanges is { } cap
-                ? Candidate.Of(Method.Capped, () => new RunningSumsCalibration(CountingPlan.Best(this, new Contribution(1, 1, cap), 1)), capped => capped.Predict(this))
+                ? Candidate.Of(Method.Capped, () => new RunningSumsCalibration(CountingPlan.Best(this, new Contribution(1, 1, cap) { Alternates = true }, 1)), capped => capped.Predict(this))
                 : Candidate.Unfit(Method.Capped, "needs a cap on changes per member"),
         ];
     }

@@ -14,9 +14,9 @@ namespace ContinualDp.Counting;
 /// </para>
 /// <para>
 /// Privacy. Given the earlier w, the earlier n are w - 2^GridBits x, so w(t) is a function of the data plus a fresh
-/// draw: an adaptive Gaussian mechanism. Between neighbours, a tail's update b - (b &gt;&gt; m) turns a gap d into at most
-/// (1 - 2^-m) d + 1, and weights are not negative. So in each column that differs, that function differs by at most the
-/// exact strategy's response to the absolute differences, plus <see cref="RoundingError"/>. Over all steps and columns
+/// draw: an adaptive Gaussian mechanism. A tail's update b - (b &gt;&gt; m) is (1 - 2^-m) b plus something from 0 to 1,
+/// so the integer response stays within a band of width <see cref="RoundingError"/> around the exact one. In each column that differs
+/// between neighbours, that function therefore differs by the exact response to the differences, give or take that width. Over all steps and columns
 /// the first part has L2 size at most 2^GridBits L2 |c|, and the second sqrt(columns · events · Length) RoundingError.
 /// Sigma is calibrated to their sum in zCDP, which adds up over steps even when inputs react to releases.
 /// </para>

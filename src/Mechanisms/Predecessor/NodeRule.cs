@@ -28,13 +28,14 @@ internal sealed record NodeRule(long Width, SparseVector Test, Margin[] Margins,
 {
     internal TreeShape Shape => new(Width);
 
-    public static NodeRule Calibrate(Method method, long width, Allowance allowance, FailureShare failure)
+    public static NodeRule Calibrate(Method method, long width, Repeats repeats, Allowance allowance, FailureShare failure)
     {
         var levels = new TreeShape(width).Levels;
         FailureShare OfNode(int depth, int tests) => failure / (2.0 * tests * levels * Math.Pow(2, depth));
         if (method == Method.Tuned)
         {
-            var tuned = SparseVector.Monotone(allowance, levels);
+            // With repeats ignored, a later copy of the same value takes the difference away again.
+            var tuned = repeats == Repeats.Count ? SparseVector.Lasting(allowance, levels) : SparseVector.Monotone(allowance, levels);
             return new(width, tuned, [.. Enumerable.Range(0, levels).Select(depth => tuned.Margin(OfNode(depth, 1)))], null);
         }
 

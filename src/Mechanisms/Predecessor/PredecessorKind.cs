@@ -35,7 +35,7 @@ internal sealed class PredecessorKind : ValueKind
     }
 
     public override IEnumerable<Candidate> Candidates() => ((Method[])[Method.Paper, Method.Tuned]).Select(method =>
-        Candidate.Of(method, () => NodeRule.Calibrate(method, Universe.Width, Allowance.PerEventOf(EventsPerUnit), Failure), Predict));
+        Candidate.Of(method, () => NodeRule.Calibrate(method, Universe.Width, Repeats, Allowance.PerEventOf(EventsPerUnit), Failure), Predict));
 
     protected override void RequireAnswerable(Ask ask)
     {

@@ -53,7 +53,7 @@ public sealed class AlertsTests
         Assert.Equal([0, 0, 0], stream.Step([.. Many("a", 990), .. Many("c", 2000), .. Many("undeclared", 5000)]).Numbers());
         Assert.Equal([0, 1, 0], stream.Advance().Numbers());
         Assert.Equal([1, 1, 0], stream.Step(Many("a", 40)).Numbers());
-        Assert.All(noise.Drawn.Values, law => Assert.Equal(2 * 2, law.Scale, 1e-6));
+        Assert.All(noise.Drawn.Values, law => Assert.Equal(2, law.Scale, 1e-6));
     }
 
     // The target is for the median of runs. One seeded run over it has a chance of about 2%.
@@ -64,7 +64,7 @@ public sealed class AlertsTests
     {
         var accuracy = StepwiseAccuracy.Measure(Regimes.Alerts(steps), Regimes.Table(0.05, steps, 1), 1);
 
-        Assert.InRange(accuracy.LargestError, 50, 700);
+        Assert.InRange(accuracy.LargestError, 25, 700);
         Assert.True(accuracy.IsInside);
     }
 

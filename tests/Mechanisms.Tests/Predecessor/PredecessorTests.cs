@@ -24,7 +24,8 @@ public sealed class PredecessorTests
         Assert.Equal([new NodeMark(1, 2, 2), new NodeMark(3, 4, 4)], Marks(stream));
         Assert.Equal([2, 3, 4, 5], noise.Drawn.Keys.Where(at => at is { Purpose: NoisePurpose.Comparison, Node: 2 }).Select(at => at.Step));
         Assert.Equal([2, 3, 4], noise.Drawn.Keys.Where(at => at is { Purpose: NoisePurpose.Comparison, Node: 3 }).Select(at => at.Step));
-        Assert.All(noise.Drawn.Values, law => Assert.Equal(2 * 5, law.Scale, 1e-6));
+        Assert.All(noise.Drawn.Values, law => Assert.Equal(5, law.Scale, 1e-6));
+        Assert.Equal(2 * 5, RuleOf(Sixteen with { Repeats = Repeats.Ignore }).Test.QueryScale, 1e-6);
     }
 
     [Fact]

@@ -53,7 +53,7 @@ internal static class StructuralCheck
         }));
     }
 
-    // A member's changes alternate in sign and partly cancel in factorized, which is calibrated as if they added up.
+    // In factorized, a member's changes reach their calibrated size only when they are far apart, which a few steps do not allow.
     private static bool MustBeTight(AuditCase item) => item.IsLinear && !(item.Spec is CardinalitySpec && item.Spec.Method != Method.EveryStep && item.Delta > 0);
 
     private static IEnumerable<Measured> Linear(AuditCase item, int effort)
