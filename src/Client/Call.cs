@@ -27,7 +27,12 @@ internal sealed class Call(Arguments arguments, Terminal terminal, PrivateStream
     /// <summary>The exit status, where the command does not throw.</summary>
     public int Status { get; set; }
 
-    public async Task<PrivateStreams> ConnectAsync() => _streams ??= await OpenConnectionAsync();
+    /// <summary>For commands that make no new folder, so that a mistyped one is noticed.</summary>
+    public Task<PrivateStreams> ConnectAsync() => connection is null && !arguments.Has(Cluster) && arguments[Data] is { Length: > 0 } folder && !Path.Exists(folder)
+        ? throw new InputException($"{Data}: there is no folder '{folder}'. Check the name; 'cdp create' makes a new one.")
+        : ConnectToCreateAsync();
+
+    public async Task<PrivateStreams> ConnectToCreateAsync() => _streams ??= await OpenConnectionAsync();
 
     /// <summary>The stream that the first operand names. This closes no step.</summary>
     public async Task<PrivateStream> OpenStreamAsync()

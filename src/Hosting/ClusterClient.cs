@@ -15,7 +15,7 @@ internal sealed class ClusterClient(IHost host, IDisposable? redis) : IAsyncDisp
     /// <summary>Connects to HOST:PORT[,HOST:PORT], which are gateways, or to the silos listed in redis://HOST:PORT.</summary>
     /// <exception cref="ContinualDpException">The address is not valid, or no silo answers there.</exception>
     public static Task<ClusterClient> ConnectAsync(string address, ClusterTls? tls, CancellationToken token) =>
-        address.Contains("://", StringComparison.Ordinal) ? ThroughRedisAsync(address, tls, token) : ThroughGatewaysAsync(address, tls, token);
+        address.Contains("://", StringComparison.Ordinal) && !address.StartsWith("http", StringComparison.OrdinalIgnoreCase) ? ThroughRedisAsync(address, tls, token) : ThroughGatewaysAsync(address, tls, token);
 
     /// <summary>Connects without TLS.</summary>
     public static Task<ClusterClient> ConnectAsync(string address, CancellationToken token) => ConnectAsync(address, tls: null, token);

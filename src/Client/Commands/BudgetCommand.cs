@@ -37,7 +37,7 @@ internal static class BudgetCommand
     {
         var given = call.Arguments;
         var (total, unit) = (SpecReader.ReadPrivacy(given.Required(Epsilon), given[Delta]), given.Choice<PrivacyUnit>(Per) ?? PrivacyUnit.Event);
-        var budget = await (await call.ConnectAsync()).CreateBudgetAsync(given.Operands[0], total, unit, call.Token);
+        var budget = await (await call.ConnectToCreateAsync()).CreateBudgetAsync(given.Operands[0], total, unit, call.Token);
         call.Terminal.Note($"The budget '{budget.Name}' is ready: {budget.Total} per {budget.Unit.Name()}, with epsilon {budget.RemainingEpsilon} left.");
     }
 

@@ -66,7 +66,7 @@ internal static class IngestCommand
         terminal.Note($"Stored {Words.Count(upload.Stored, "row")}{(repeated > 0 && !upload.MetEnd ? $"; {Limits.Text(repeated)} had been taken before" : "")}.");
         if (lastStep > published)
         {
-            terminal.Note($"Published through {Words.Step(await StepSender.AdvanceAsync(stream, published, lastStep.Value, terminal, token))}.");
+            await PublishAsync(stream, published, lastStep.Value, call);
         }
         else if (lastStep is null && upload.Stored > 0 && link.Schedule.Clock == StepClock.Manual)
         {
@@ -74,7 +74,23 @@ internal static class IngestCommand
         }
     }
 
-    private static string? IdentityOf(string path) => path is "-" or "" ? null : Path.GetFullPath(path);
+    // A step that is closed before it is over would lose its later rows for good.
+    private static async Task PublishAsync(PrivateStream stream, long published, long lastStep, Call call)
+    {
+        var terminal = call.Terminal;
+        var over = Math.Min(lastStep, LastStepBy(terminal.Clock.GetUtcNow(), stream.Link));
+        if (over > published)
+        {
+            terminal.Note($"Published through {Words.Step(await StepSender.AdvanceAsync(stream, published, over, terminal, call.Token))}.");
+        }
+
+        if (over < lastStep)
+        {
+            terminal.Warn($"{Until} lies in the future, so the steps from {Limits.Text(Math.Max(over, published) + 1)} on stay open for more rows. 'cdp advance --to {lastStep}' would close them now.");
+        }
+    }
+
+    private static string? IdentityOf(string path) => path is "-" or "" ? null : RealPath.Of(path);
 
     private static DateTimeOffset? ReadUntil(Arguments given)
     {

@@ -63,7 +63,7 @@ internal static class ReadCommands
             report.Add(release);
         }
 
-        report.Finish();
+        report.Finish(first);
     }
 
     private static async Task WatchAsync(Call call)

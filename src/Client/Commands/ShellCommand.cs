@@ -44,7 +44,7 @@ internal static class ShellCommand
     private static async Task RunAsync(Call call)
     {
         var terminal = call.Terminal;
-        var streams = await call.ConnectAsync();
+        var streams = await call.ConnectToCreateAsync();
         using var lines = new StreamReader(terminal.Input, Terminal.Utf8, leaveOpen: true);
         if (terminal.InputIsInteractive)
         {

@@ -12,6 +12,8 @@ internal static class StreamCommands
 {
     public static readonly Operand Name = new("NAME", "the stream's name");
 
+    private const int FewOverdueSteps = 1000;
+
     private static readonly Flag Steps = new("--steps", "N", "how many steps to close (default 1)");
     private static readonly Flag To = new("--to", "N", "close the steps through step N; unlike --steps, this is safe to repeat");
 
@@ -51,12 +53,18 @@ internal static class StreamCommands
         var given = call.Arguments;
         var spec = SpecReader.Read(Kinds.Named(given.Operands[0]), given, SpecReader.ReadSchedule(given));
         var plan = spec.Plan();
-        var link = (await (await call.ConnectAsync()).CreateAsync(given.Operands[1], spec, call.Token)).Link;
+        var stream = await (await call.ConnectToCreateAsync()).CreateAsync(given.Operands[1], spec, call.Token);
+        var link = stream.Link;
         call.Terminal.Note($"The {link.Kind.Name} stream '{link.Name}' is ready: {Words.Steps(link.Schedule)}, method {link.Method.Name()}.");
         call.Terminal.Note(plan.Protection);
         foreach (var warning in Summary.Warnings(plan))
         {
             call.Terminal.Warn(warning);
+        }
+
+        if (link.Schedule.DueAt(call.Terminal.Clock.GetUtcNow()) - (await stream.InspectAsync(call.Token)).Published is > FewOverdueSteps and var overdue)
+        {
+            call.Terminal.Warn($"{Words.Count(overdue, "step")} lie in the past, and must be published, empty, before the present one. Without {SpecFlags.From}, a wall-clock stream starts now.");
         }
     }
 

@@ -26,10 +26,10 @@ internal sealed class CategoryCells(CategorySpec spec)
     /// <summary>Grows with each thing that the owner will be told of.</summary>
     public long Remarks => _undeclaredCount + _cut;
 
-    /// <summary>The cell's categories, until the next call; null where it has at most one.</summary>
+    /// <summary>The cell's categories, until the next call; null where it has at most one, or is a declared name as a whole.</summary>
     public List<string>? Split(ReadOnlySpan<char> cell)
     {
-        if (!cell.Contains('|'))
+        if (!cell.Contains('|') || _declared.ColumnOf(cell) < _declared.Count)
         {
             return null;
         }

@@ -21,6 +21,7 @@ internal sealed class EventReader : IDisposable
     private readonly CategoryCells? _categories;
     private readonly (long Low, long High) _range;
     private readonly bool _isInsertOnly;
+    private readonly bool _lacksAmounts;
 
     // Where an event is nothing but its category cell, each cell that draws no remark is encoded once.
     private readonly Dictionary<string, Change[]>.AlternateLookup<ReadOnlySpan<char>>? _known;
@@ -32,6 +33,7 @@ internal sealed class EventReader : IDisposable
         var entry = Kinds.Of(kind);
         (_rows, _columns, _encoder, _isInsertOnly) = (rows, columns, new EventEncoder(kind), entry.IsInsertOnly);
         _range = entry.Range(kind.Spec) ?? (long.MinValue, long.MaxValue);
+        _lacksAmounts = entry.Takes(ColumnFlags.Amount) && entry.Range(kind.Spec) is { High: > 1 } && columns.Amount is null;
         _categories = kind.Spec is CategorySpec spec ? new CategoryCells(spec) : null;
         _known = _categories is not null && columns is { Amount: null, User: null } ? new Dictionary<string, Change[]>().GetAlternateLookup<ReadOnlySpan<char>>() : null;
     }
@@ -92,6 +94,11 @@ internal sealed class EventReader : IDisposable
             {
                 terminal.Note($"  {cause}");
             }
+        }
+
+        if (_lacksAmounts)
+        {
+            terminal.Warn($"{Name}: the stream adds up amounts, but without {ColumnFlags.Amount} COLUMN each row adds 1.");
         }
 
         if (_clamped > 0)

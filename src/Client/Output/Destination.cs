@@ -38,7 +38,12 @@ internal sealed class Destination : IDisposable
             throw new InputException($"{PlotFlag} draws SVG, so the file's name must end in .svg.");
         }
 
-        string[] inputs = [input is "-" ? "/dev/stdin" : input ?? "", given[SpecFlags.Categories] is ['@', .. var list] ? list : ""];
+        string[] inputs =
+        [
+            input is "-" ? "/dev/stdin" : input ?? "",
+            given[SpecFlags.Categories] is ['@', .. var list] ? list : "",
+            given[Call.TlsCertificate] ?? "", given[Call.TlsKey] ?? "", given[Call.TlsAuthority] ?? "",
+        ];
         _file = path is null ? null : new OutputFile(OutFlag, path, inputs);
         try
         {

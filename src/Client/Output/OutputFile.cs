@@ -1,5 +1,6 @@
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Input;
+using ContinualDp.Hosting.Sqlite;
 
 namespace ContinualDp.Client.Output;
 
@@ -20,6 +21,11 @@ internal sealed class OutputFile : IDisposable
             if (taken.Any(other => other.Length > 0 && AreSame(path, other)))
             {
                 throw new InputException($"{flag} would overwrite '{path}', which this command also uses. Name another file.");
+            }
+
+            if (Path.GetFileName(RealPath.Of(path)).StartsWith(DataFolder.DatabaseName, StringComparison.OrdinalIgnoreCase))
+            {
+                throw new InputException($"{flag}: '{path}' has the name of the files that hold stored streams. Name another file.");
             }
 
             _isNew = !Path.Exists(path);
@@ -48,7 +54,7 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    // Links give one file many paths, but a lock belongs to the file. Pipes and devices have no length, and are never opened here.
+    // Hard links give one file many paths, but a lock belongs to the file. Pipes and devices have no length, and are never opened here.
     private static bool AreSame(string first, string second)
     {
         if (Path.GetFullPath(first) == Path.GetFullPath(second))
@@ -73,8 +79,7 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    private static long LengthOf(string path) =>
-        File.Exists(path) && (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)) is FileInfo { Exists: true } file ? file.Length : 0;
+    private static long LengthOf(string path) => new FileInfo(RealPath.Of(path)) is { Exists: true, LinkTarget: null } file ? file.Length : 0;
 
     private StreamWriter Start()
     {

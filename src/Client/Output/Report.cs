@@ -55,7 +55,7 @@ internal sealed class Report
         _timeline.Add(release, truth);
     }
 
-    public void Finish()
+    public void Finish(long firstStep = 1)
     {
         var title = $"{Kinds.Of(_link.Kind).Title} at {_link.Kind.Spec.Privacy}, method {_link.Method.Name()}";
         if (_destination.Plot is { } plot)
@@ -65,7 +65,7 @@ internal sealed class Report
 
         if (_timeline.Last is not { } last)
         {
-            _destination.Say("There is no published step to show yet.");
+            _destination.Say(firstStep > 1 ? $"Step {Limits.Text(firstStep)} is not published yet. 'cdp get' shows the last one." : "There is no published step to show yet.");
             return;
         }
 

@@ -52,7 +52,7 @@ internal sealed class BodyReader(int mostBytes)
         _ when Says(error, "duplicate") => "a field is given twice",
         _ when Says(error, "missing required") => $"it lacks {error.Message[(error.Message.LastIndexOf(':') + 1)..].Trim(' ', '.')}",
         _ when Says(error, "discriminator") => "there is no such kind",
-        _ => "the value is null, unknown, of the wrong type or out of range. Numbers have no quotes, durations are \"hh:mm:ss\", and times have an offset",
+        _ => "the value is null, unknown, of the wrong type or out of range. Numbers have no quotes, durations are \"hh:mm:ss\" or \"1.00:00:00\" for a day, and times have an offset",
     };
 
     private static bool Says(JsonException error, string words) => error.Message.Contains(words, StringComparison.OrdinalIgnoreCase);

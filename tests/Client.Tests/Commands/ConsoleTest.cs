@@ -58,11 +58,12 @@ public abstract class ConsoleTest : IDisposable
     protected static Task<Outcome> OnScreen(string line, string input = "") =>
         Cdp(line, input, terminal => terminal with { OutputIsScreen = true, Width = 200 });
 
-    /// <summary>Starts the real program.</summary>
-    protected static Process Start(string line, params (string Name, string Value)[] environment)
+    /// <summary>Starts the real program, in the test's folder.</summary>
+    protected Process Start(string line, params (string Name, string Value)[] environment)
     {
         var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "cdp.dll"), .. ShellCommand.Split(line)])
         {
+            WorkingDirectory = Folder,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };

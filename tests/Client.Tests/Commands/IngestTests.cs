@@ -41,6 +41,41 @@ public sealed class IngestTests : ConsoleTest
     }
 
     [Fact]
+    public async Task A_file_is_one_source_through_any_link()
+    {
+        var log = await Prepare(Log);
+        File.CreateSymbolicLink(PathOf("latest.csv"), "log.csv");
+        Directory.CreateSymbolicLink(PathOf("here"), $"../{Name}/");
+        foreach (var path in new[] { log, PathOf("latest.csv"), PathOf("here/here/latest.csv") })
+        {
+            (await Cdp($"ingest {Name} {path}")).Succeeded();
+        }
+
+        Assert.Equal([3], (await Cdp($"advance {Name}")).Numbers());
+    }
+
+    [Fact]
+    public async Task Steps_that_are_not_over_stay_open_for_more_rows()
+    {
+        var log = await Prepare(Log);
+        var noon = new FakeTimeProvider(new DateTimeOffset(2025, 1, 2, 12, 0, 0, TimeSpan.Zero));
+        Assert.Contains("steps from 2 on stay open", (await Cdp($"ingest {Name} {log} {Timed}", "", terminal => terminal with { Clock = noon })).Succeeded().Error);
+        Assert.Equal([1], await Totals());
+
+        File.AppendAllText(log, "2025-01-02T18:00Z,dee\n");
+        (await Cdp($"ingest {Name} {log} {Timed}")).Succeeded();
+        Assert.Equal([1, 4, 4], await Totals());
+    }
+
+    [Fact]
+    public async Task A_stream_of_amounts_warns_of_rows_without_them()
+    {
+        var log = await Prepare("n\n4\n", "counter NAME --max-amount 5");
+        Assert.Contains("each row adds 1", (await Cdp($"ingest {Name} {log}")).Succeeded().Error);
+        Assert.DoesNotContain("each row adds 1", (await Cdp($"ingest {Name} - --amount n", "n\n4\n")).Succeeded().Error);
+    }
+
+    [Fact]
     public async Task Standard_input_is_new_each_time_unless_it_is_named()
     {
         await Prepare("");

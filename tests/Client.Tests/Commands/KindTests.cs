@@ -21,6 +21,11 @@ public sealed class KindTests : ConsoleTest
     }
 
     [Fact]
+    public async Task A_declared_name_with_a_bar_is_one_category() => Assert.Equal(
+        [1, 1, 1, 0],
+        (await Cdp($"run histogram - --row-per-step --category page --categories a|b,a,b --max-categories 2 {Noiseless}", "n,page\n1,a|b\n2,b|a\n")).Numbers()[^4..]);
+
+    [Fact]
     public async Task A_search_is_drawn_apart_from_counts_and_without_a_band()
     {
         var outcome = await OnScreen($"run ranges {OfValues} --ask count:-3..3,predecessor:0 --plot {PathOf("chart.svg")}", Values + string.Concat(Enumerable.Repeat("2025-01-01,-2,add\n", 20)));

@@ -52,6 +52,30 @@ public sealed class OutputTests : ConsoleTest
     }
 
     [Fact]
+    public async Task Output_never_replaces_the_input_through_a_relative_link()
+    {
+        var input = Write("in.csv", Rows);
+        File.CreateSymbolicLink(PathOf("link.csv"), "in.csv");
+        using var process = Start($"run counter in.csv {Counter} --out link.csv");
+        Assert.Contains("would overwrite", await process.StandardError.ReadToEndAsync());
+        Assert.Equal(Rows, File.ReadAllText(input));
+    }
+
+    [Fact]
+    public async Task Output_never_replaces_stored_streams()
+    {
+        var data = $"--data {PathOf("data")}";
+        (await Cdp($"create counter kept {Noiseless} {data}")).Succeeded();
+        File.CreateSymbolicLink(PathOf("link.svg"), "data/continualdp.db");
+        foreach (var target in new[] { $"--out {PathOf("data/continualdp.db")}", $"--out {PathOf("data/continualdp.db-wal")}", $"--plot {PathOf("link.svg")}" })
+        {
+            (await Cdp($"history kept {data} {target}")).Refused("hold stored streams");
+        }
+
+        Assert.Equal(["kept"], (await Cdp($"list {data}")).Column("name"));
+    }
+
+    [Fact]
     public async Task Paths_are_checked_first_and_a_failure_leaves_files_as_they_were()
     {
         var earlier = Write("earlier.csv", "keep");

@@ -23,6 +23,7 @@ public sealed class StoredStreamTests : ConsoleTest
 
         Assert.Contains("publishes nothing more", (await Cdp($"close {Name}")).Succeeded().Error);
         Assert.Equal([1, 2, 3], (await Cdp($"history {Name}")).Numbers("step"));
+        Assert.Contains("Step 99 is not published", (await Cdp($"history {Name} --from-step 99")).Succeeded().Error);
         Assert.Equal([2, 3], (await Cdp($"watch {Name} --from-step 2")).Numbers("step"));
         Assert.Contains($"{Name},counter,closed,3,5,manual,", (await Cdp("list")).Succeeded().Output);
         (await Cdp($"get {Name}x")).Refused($"Did you mean '{Name}'?");
@@ -64,6 +65,20 @@ public sealed class StoredStreamTests : ConsoleTest
         (await Cdp($"advance {Name}")).Refused("cannot be advanced");
         Assert.Contains("Stored 1 row.", (await Cdp($"ingest {Name} -", "n\n1\n")).Succeeded().Error);
     }
+
+    [Fact]
+    public async Task A_wall_clock_that_starts_long_ago_gets_a_warning() =>
+        Assert.Contains("lie in the past", (await Cdp($"create counter old {Noiseless} --clock wall --from 2025-01-01 --every 1s --steps 5000000 --data {Folder}")).Succeeded().Error);
+
+    [Fact]
+    public async Task A_mistyped_folder_is_not_created()
+    {
+        (await Cdp($"list --data {PathOf("typo")}")).Refused("there is no folder");
+        Assert.False(Path.Exists(PathOf("typo")));
+    }
+
+    [Fact]
+    public async Task An_http_address_is_no_cluster() => (await Cdp("list --cluster http://127.0.0.1:1")).Refused("not the HTTP port");
 
     [Fact]
     public async Task A_budget_pays_until_it_is_spent()
