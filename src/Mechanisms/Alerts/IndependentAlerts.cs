@@ -29,8 +29,9 @@ internal sealed record IndependentCalibration(SparseVector Test, Margin Margin, 
 /// <summary>The method <c>independent</c>: one <see cref="SparseVector"/> test a category.</summary>
 /// <remarks>
 /// One more event raises at most c counts, each by 1 from its step on, and leaves the other tests' inputs as they were. So c
-/// <see cref="SparseVector.Lasting"/> tests at e each cost c e. A test at e is also (e²/2)-zCDP, so with a delta they cost no more than Gaussian noise of scale 1/e on
-/// c counts, and e is the larger of the two that fit. A cap per user is met by group privacy.
+/// <see cref="SparseVector.Lasting"/> tests at e each cost c e. A test at e is also (e²/2)-zCDP, which adds up over tests that run
+/// side by side too (concurrent composition). So with a delta they cost no more than Gaussian noise of scale 1/e on c counts, and
+/// e is the larger of the two that fit. A cap per user is met by group privacy.
 /// </remarks>
 internal sealed class IndependentAlerts(AlertsKind kind, IndependentCalibration calibration, MechanismHost host) : StepwiseMechanism
 {

@@ -7,7 +7,7 @@ namespace ContinualDp.Counting;
 /// <summary>The method <c>factorized</c>: the square-root factorization (arXiv:2202.11205) in constant memory and in integers.</summary>
 /// <remarks>
 /// <para>
-/// The strategy c is 1 at lag 0 and then a sum of geometric tails with ratios 1 - 2^-m for m = 1, 3, 5, ..., close to
+/// The strategy c is 1 at lag 0 and then a sum of geometric tails with positive weights and ratios 1 - 2^-m for m = 1, 3, 5, ..., close to
 /// binom(2n, n)/4^n. On a grid of 2^GridBits points a count, step t gets the noise n(t) = z(t) - p(t), where z is a discrete
 /// Gaussian draw and p is the tails' integer response to all earlier n. So n is z passed through the strategy's inverse.
 /// A release is the rounded running sum of w(t) = 2^GridBits x(t) + n(t), where x is the step's data.
@@ -18,7 +18,8 @@ namespace ContinualDp.Counting;
 /// so the integer response stays within a band of width <see cref="RoundingError"/> around the exact one. In each column that differs
 /// between neighbours, that function therefore differs by the exact response to the differences, give or take that width. Over all steps and columns
 /// the first part has L2 size at most 2^GridBits L2 |c|, and the second sqrt(columns · events · Length) RoundingError.
-/// Sigma is calibrated to their sum in zCDP, which adds up over steps even when inputs react to releases.
+/// The factor for events lets a unit with a part of its events here spend only that part, as <see cref="CountingPlan"/> needs.
+/// Sigma is calibrated to the sum in zCDP. The bound holds along every path, so it adds up over steps even when inputs react to releases.
 /// </para>
 /// <para>The tails hold only noise, so their size does not depend on the data and they cannot be made to wrap.</para>
 /// </remarks>

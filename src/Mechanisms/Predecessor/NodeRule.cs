@@ -13,11 +13,13 @@ internal sealed record PaperConstants(double CountScale, double Epsilon, double 
 /// <para>
 /// Only the marks are ever used, and answers are post-processing of them. Given all marks, each node's first step is fixed,
 /// and its own marks come from tests on the count of its interval, at every step from then on, touched or not. One more
-/// insert raises by at most 1 the counts of one node on each of the L levels, also where repeats are ignored.
+/// insert raises by at most 1 the counts of one node on each of the L levels, also where repeats are ignored. Where they are
+/// counted it raises them by exactly 1 for good, since a node is handed all earlier elements at its first step.
 /// </para>
 /// <para>
-/// In <c>tuned</c> a node has one monotone <see cref="SparseVector"/> test at epsilon/L. In <c>paper</c> it has a Laplace count and
-/// two general tests at epsilon/(3 L) each. Either way the tree costs epsilon; a cap of N events a user divides epsilon by N.
+/// In <c>tuned</c> a node has one test at epsilon/L: <see cref="SparseVector.Lasting"/> with repeats counted, and otherwise
+/// <see cref="SparseVector.Monotone"/>. In <c>paper</c> it has a Laplace count and two general tests at epsilon/(3 L) each.
+/// Either way the tree costs epsilon; a cap of N events a user divides epsilon by N.
 /// </para>
 /// </remarks>
 /// <param name="Width">The width of the universe.</param>

@@ -21,11 +21,12 @@ internal sealed record SparseVector(double ThresholdScale, double QueryScale)
     /// <summary>For an excess that one more event never lowers.</summary>
     public static SparseVector Monotone(Allowance allowance, double sensitivity) => new(allowance.LaplaceScale(2 * sensitivity), allowance.LaplaceScale(2 * sensitivity));
 
-    /// <summary>For a count that one more event raises by 1 from its step on, for good.</summary>
+    /// <summary>For a count that one more event raises by 1 from its step on, for good. So many <paramref name="tests"/> share the allowance.</summary>
     /// <remarks>
     /// Each direction then needs only one of the two moves. With the event, earlier steps are no more likely to be quiet, so only
     /// the last query noise moves. Without it, raising the threshold noise by 1 keeps the steps before the event quiet and
-    /// leaves every later comparison, the firing one too, as it was. A test that fires before the event is the same for both.
+    /// leaves every later comparison, the firing one too, as it was. A test that fires before the event is the same for both,
+    /// and one that never fires needs only the second move.
     /// </remarks>
     public static SparseVector Lasting(Allowance allowance, double tests) => new(allowance.LaplaceScale(tests), allowance.LaplaceScale(tests));
 
