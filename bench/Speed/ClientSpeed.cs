@@ -34,7 +34,7 @@ internal static class ClientSpeed
         }
 
         (Load Load, double Target)[] loads = [(Loads.Histogram(Categories), 0.7), (Loads.CappedHistogram(Categories), 0.15), (Loads.Ranges, 0.15), (Loads.Predecessor, 0.15), (Loads.Cardinality, 0.15)];
-        var seconds = await Timing.MediansAsync(1, 3, [() => Timing.SecondsAsync(PlainAsync), .. loads.Select(load => (Func<Task<double>>)(() => OursAsync(load.Load)))]);
+        var seconds = await Timing.MediansAsync(2, 7, [() => Timing.SecondsAsync(PlainAsync), .. loads.Select(load => (Func<Task<double>>)(() => OursAsync(load.Load)))]);
         Report.Table("Durable ingest: 4 writers flush every 1,000 events, and the step is closed", "Stream", "Million events a second", "Of the plain rate");
         Report.Row("a plain grain that adds up and stores each batch", Events / seconds[0] / 1e6, 1);
         foreach (var ((load, target), time) in loads.Zip(seconds.Skip(1)))

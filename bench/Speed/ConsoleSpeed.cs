@@ -63,8 +63,10 @@ internal static class ConsoleSpeed
 
     private static async Task<(double Seconds, long PeakBytes)> TimeAsync(string program, string[] arguments)
     {
+        // The baseline gets the collector that cdp has.
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["DOTNET_gcServer"] = "0" } };
         var watch = Stopwatch.StartNew();
-        using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true });
+        using var process = Process.Start(start);
         var (errors, _, exit) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEndAsync(), process.WaitForExitAsync());
         long peak = 0;
         while (await Task.WhenAny(exit, Task.Delay(50)) != exit)

@@ -40,7 +40,6 @@ internal static class Loads
 {
     private static readonly PrivacyBudget Privacy = new(1m);
     private static readonly Universe Values = new(0, int.MaxValue);
-    private static readonly string[] People = [.. Enumerable.Range(0, 1_000_000).Select(person => $"person {person}")];
 
     public static Load Counter { get; } = new Load<CountEvent>("counter", new CounterSpec { Privacy = Privacy }, _ => default);
 
@@ -59,7 +58,8 @@ internal static class Loads
 
     public static Load Alerts(int categories) => Over("alerts", new AlertsSpec { Privacy = Privacy, Categories = Seeded.Names(categories), Threshold = 1000 });
 
-    private static string Person(Random random) => People[random.Next(People.Length)];
+    // A backend has each id fresh from a request. A table of a million would add its own cache misses to the time.
+    private static string Person(Random random) => $"person {random.Next(1_000_000)}";
 
     private static Load<CategoryEvent> Over(string name, CategorySpec spec) => new(name, spec, random =>
         new CategoryEvent(spec.Categories[random.Next(spec.Categories.Count)]) { User = spec.MaxEventsPerUser is null ? null : Person(random) });

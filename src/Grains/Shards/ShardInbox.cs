@@ -26,18 +26,19 @@ internal sealed class ShardInbox(HeadRecord head, ByteReader? stored)
 
     public void Add(List<Mark> marks, List<BatchPart> parts)
     {
-        var writer = new ByteWriter();
-        writer.List(marks, mark =>
+        _log.Append(ByteWriter.Bytes(writer =>
         {
-            writer.Blob(mark.Producer.ToByteArray());
-            writer.Numbers([mark.Step, mark.Next]);
-        });
-        writer.List(parts, part =>
-        {
-            writer.Number(part.Step);
-            writer.Blob(part.Events);
-        });
-        _log.Append(writer.ToArray());
+            writer.List(marks, mark =>
+            {
+                writer.Blob(mark.Producer.ToByteArray());
+                writer.Numbers([mark.Step, mark.Next]);
+            });
+            writer.List(parts, part =>
+            {
+                writer.Number(part.Step);
+                writer.Blob(part.Events);
+            });
+        }));
         Index(_log.Last, marks, parts);
     }
 

@@ -6,14 +6,22 @@ namespace ContinualDp.Binary;
 /// <summary>Writes the stored form of state and messages: little-endian, with variable-length integers.</summary>
 internal sealed class ByteWriter
 {
+    private const int LargestSpare = 1 << 20;
+
+    // Growing a new buffer for each batch and page would allocate several times their size.
+    [ThreadStatic]
+    private static ByteWriter? _spare;
+
     private byte[] _buffer = new byte[256];
 
     public int Length { get; private set; }
 
     public static byte[] Bytes(Action<ByteWriter> write)
     {
-        var writer = new ByteWriter();
+        var writer = _spare ?? new ByteWriter();
+        (_spare, writer.Length) = (null, 0);
         write(writer);
+        _spare = writer._buffer.Length <= LargestSpare ? writer : null;
         return writer.ToArray();
     }
 

@@ -2,7 +2,7 @@ namespace ContinualDp.Events;
 
 /// <summary>Adds Delta to a column, or to the copies of a value (given as its distance from the universe's low end).</summary>
 /// <remarks>A key may occur several times in a step, and consumers add in 128 bits, so no sum wraps.</remarks>
-internal readonly record struct Change(long Key, long Delta) : IComparable<Change>
+internal readonly record struct Change(long Key, long Delta) : IComparable<Change>, IKeyed
 {
     public int CompareTo(Change other) => Key.CompareTo(other.Key);
 
@@ -24,7 +24,7 @@ internal readonly record struct Change(long Key, long Delta) : IComparable<Chang
     /// <summary>Sorts by key, merges what fits 64 bits, and drops what cancels.</summary>
     public static Change[] Compact(Span<Change> changes)
     {
-        changes.Sort();
+        KeyOrder.Sort(changes);
         var kept = 0;
         foreach (var change in changes)
         {

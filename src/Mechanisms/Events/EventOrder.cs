@@ -51,8 +51,10 @@ internal static class EventOrder
             }
         }
 
-        places.Sort();
+        KeyOrder.Sort(CollectionsMarshal.AsSpan(places));
         var merged = new StepEvents();
+        merged.Changes.Capacity = parts.Sum(part => part.Changes.Count);
+        merged.Subjects.Capacity = merged.Widths.Capacity = parts.Sum(part => part.Subjects.Count);
         foreach (var (_, number, index, start) in places)
         {
             var (part, hasSubject) = (parts[number], parts[number].Subjects.Count > 0);
@@ -62,8 +64,8 @@ internal static class EventOrder
         return merged;
     }
 
-    private readonly record struct Place(long Time, int Part, int Index, int Start) : IComparable<Place>
+    private readonly record struct Place(long Time, int Part, int Index, int Start) : IKeyed
     {
-        public int CompareTo(Place other) => Time != other.Time ? Time.CompareTo(other.Time) : Part != other.Part ? Part - other.Part : Index - other.Index;
+        long IKeyed.Key => Time;
     }
 }

@@ -12,6 +12,7 @@ internal sealed class SortedCounts : ITable
 
     // The copies before each block; rebuilt by the first count after a change.
     private long[]? _before;
+    private int _recent;
 
     public int Count { get; private set; }
 
@@ -48,7 +49,11 @@ internal sealed class SortedCounts : ITable
         return count;
     }
 
-    private int BlockOf(long value) => _starts.BinarySearch(value) is var index && index >= 0 ? index : ~index - 1;
+    // Changes come in order of value, and so mostly to the block of the one before.
+    private int BlockOf(long value) =>
+        _recent < _starts.Count && _starts[_recent] <= value && (_recent + 1 == _starts.Count || value < _starts[_recent + 1])
+            ? _recent
+            : _recent = _starts.BinarySearch(value) is var index && index >= 0 ? index : ~index - 1;
 
     private void Set(long value, long copies)
     {
@@ -80,7 +85,7 @@ internal sealed class SortedCounts : ITable
 
         public long Total { get; private set; }
 
-        public int Find(long value) => Values.AsSpan(0, Count).BinarySearch(value);
+        public int Find(long value) => Count > 0 && value > Values[Count - 1] ? ~Count : Values.AsSpan(0, Count).BinarySearch(value);
 
         public void Set(long value, long copies)
         {

@@ -22,6 +22,8 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values)
         var changes = CollectionsMarshal.AsSpan(admitted);
         if (rule.Values == KeptValues.Presence)
         {
+            // Each value's changes keep their order, and the table is met from one end to the other.
+            KeyOrder.Sort(changes);
             foreach (ref var change in changes)
             {
                 var present = change.Delta > 0 ? 1 : 0;
@@ -54,6 +56,7 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values)
             return;
         }
 
+        admitted.EnsureCapacity(admitted.Count + rest.Length);
         for (var i = 0; i < events.Subjects.Count; i++)
         {
             var changes = rest[..events.Widths[i]];

@@ -1,12 +1,13 @@
 using System.Runtime.InteropServices;
+using ContinualDp.Events;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Predecessor;
 
 /// <summary>Copies of a value, inserted at a step.</summary>
-internal readonly record struct Element(long Value, long Copies, long Step) : IComparable<Element>
+internal readonly record struct Element(long Value, long Copies, long Step) : IKeyed
 {
-    public int CompareTo(Element other) => Value.CompareTo(other.Value);
+    long IKeyed.Key => Value;
 }
 
 /// <summary>A run of steps on its way down the tree, with the elements of one subtree that are new to it, sorted by value.</summary>
@@ -32,14 +33,14 @@ internal readonly record struct NodeVisit(long First, long Last, ReadOnlyMemory<
             }
         }
 
-        elements.Sort();
+        KeyOrder.Sort(elements);
         return new NodeVisit(run.First, run.Last, packed);
     }
 
     /// <summary>The elements after a step, each with the step at which it reaches this node.</summary>
     public List<Element> After(long step)
     {
-        List<Element> later = [];
+        var later = new List<Element>(Elements.Length);
         foreach (var element in Elements)
         {
             if (Math.Max(element.Step, First) is var arrival && arrival > step)
@@ -56,7 +57,7 @@ internal readonly record struct NodeVisit(long First, long Last, ReadOnlyMemory<
     {
         var first = First;
         long[] packed = [.. MemoryMarshal.Cast<Element, long>(held.Where(element => element.Step < first).ToArray().AsSpan()), .. Packed.Span];
-        MemoryMarshal.Cast<long, Element>(packed.AsSpan()).Sort();
+        KeyOrder.Sort(MemoryMarshal.Cast<long, Element>(packed.AsSpan()));
         return this with { Packed = packed };
     }
 

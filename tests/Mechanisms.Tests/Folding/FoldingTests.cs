@@ -29,6 +29,16 @@ public sealed class FoldingTests
         iterations: 40);
 
     [Fact]
+    public void Sorting_by_key_keeps_equal_keys_in_order() => Gen.Select(Gen.OneOf(Gen.Long, Gen.Long[-3, 3]).Array[0, 5000], Gen.Int[0, 63]).Check((keys, shift) =>
+    {
+        Change[] changes = [.. keys.Select((key, place) => new Change(key >> shift, place))];
+        Change[] expected = [.. changes.OrderBy(change => change.Key)];
+        KeyOrder.Sort(changes.AsSpan());
+
+        Assert.Equal(expected, changes);
+    });
+
+    [Fact]
     public void Compacting_keeps_every_sum_however_large() => Gen.Select(Gen.Long[0, 4], Gen.OneOf(Gen.Long, Gen.Long[-2, 2]), (key, delta) => new Change(key, delta)).Array.Check(changes =>
     {
         static IEnumerable<Int128> Sums(Change[] of) => Enumerable.Range(0, 5).Select(key => of.Where(change => change.Key == key).Aggregate(Int128.Zero, (sum, change) => sum + change.Delta));
