@@ -83,8 +83,8 @@ internal static class ClientSpeed
         await tree.AdvanceToAsync(step);
         var nodes = (await tree.DescribeAsync()).Tree.Count;
         var seconds = await Timing.MediansAsync(
-            6,
-            11,
+            20,
+            41,
             () => Timing.SecondsAsync(() => cluster.Grains.GetGrain<IPlainGrain>(1).WalkAsync(nodes)),
             () => Timing.SecondsAsync(() => tree.AdvanceToAsync(++step)));
         Report.Table("One step of a predecessor tree", "Nodes", "Step, ms", "An empty walk of as many grains, ms", "Times the walk");

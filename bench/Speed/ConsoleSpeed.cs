@@ -30,7 +30,7 @@ internal static class ConsoleSpeed
 
         var seconds = await Timing.MediansAsync(
             0,
-            5,
+            9,
             async () => (await TimeAsync(cdp, ["--help"])).Seconds,
             async () => (await TimeAsync(cdp, ["plan", "histogram", .. Spec(GroupBy.Steps)])).Seconds,
             () => RunFileAsync(tiny, 1),
