@@ -19,15 +19,12 @@ internal static class StructuralCheck
     private const int LinearHorizon = 48;
     private const int TestHorizon = 5;
 
-    // The part of its budget that the worst pair of a linear method must use.
-    private const double LeastUse = 0.9;
-
     // The last interval of the first segment of the histogram inside partition.
     private const int InnerSegmentEnd = 16;
 
     public static AuditCase[] Cases { get; } = [.. Catalogue.Cases(LinearHorizon).Where(item => item.IsLinear), .. Catalogue.Cases(TestHorizon).Where(item => !item.IsLinear)];
 
-    public static bool Passes(AuditCase item, Measured worst) => worst.Epsilon <= item.Epsilon && (!MustBeTight(item) || worst.Epsilon >= LeastUse * item.Epsilon);
+    public static bool Passes(AuditCase item, Measured worst) => worst.Epsilon <= item.Epsilon && worst.Epsilon >= LeastUse(item) * item.Epsilon;
 
     /// <param name="item">The case.</param>
     /// <param name="effort">The number of random pairs, and of random outputs for each pair.</param>
@@ -53,8 +50,10 @@ internal static class StructuralCheck
         }));
     }
 
+    // The part of its budget that the worst pair must use.
     // In factorized, a member's changes reach their calibrated size only when they are far apart, which a few steps do not allow.
-    private static bool MustBeTight(AuditCase item) => item.IsLinear && !(item.Spec is CardinalitySpec && item.Spec.Method != Method.EveryStep && item.Delta > 0);
+    private static double LeastUse(AuditCase item) =>
+        !item.IsLinear ? 0 : item.Spec is CardinalitySpec && item.Spec.Method != Method.EveryStep && item.Delta > 0 ? 0.85 : 0.9;
 
     private static IEnumerable<Measured> Linear(AuditCase item, int effort)
     {
