@@ -28,7 +28,7 @@ internal static class InfoCommands
     private static async Task DescribeAsync(Call call)
     {
         using var destination = new Destination(call);
-        var stream = await call.OpenStreamAsync();
+        var stream = await call.OpenAtPresentAsync();
         var info = await stream.DescribeAsync(call.Token);
         var (spec, schedule) = (info.Spec, info.Schedule);
         List<(string Name, object? Value)> facts =

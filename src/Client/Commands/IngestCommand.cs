@@ -39,7 +39,7 @@ internal static class IngestCommand
             given.Forbid([SourceName], _ => "names the rows of one file. Ingest the files one by one, or leave it out.");
         }
 
-        var stream = await call.OpenStreamAsync();
+        var stream = await call.OpenAtPresentAsync();
         var link = stream.Link;
         var columns = ColumnFlags.Read(given, link.Kind);
         var lastStep = until is { } time ? LastStepBy(time, link) : (long?)null;

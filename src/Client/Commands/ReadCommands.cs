@@ -40,7 +40,7 @@ internal static class ReadCommands
     private static async Task GetAsync(Call call)
     {
         using var destination = new Destination(call);
-        var stream = await call.OpenStreamAsync();
+        var stream = await call.OpenAtPresentAsync();
         Report.Show(destination, stream.Link, await stream.GetLatestAsync(call.Token));
     }
 
@@ -48,7 +48,7 @@ internal static class ReadCommands
     {
         var asks = KindValues.Asks(call.Arguments.Required(SpecFlags.Ask));
         using var destination = new Destination(call);
-        var stream = await call.OpenStreamAsync();
+        var stream = await call.OpenAtPresentAsync();
         Report.Show(destination, stream.Link, await stream.QueryAsync(asks, call.Token), stream.Link.Kind.SeriesOf(asks));
     }
 
@@ -56,7 +56,7 @@ internal static class ReadCommands
     {
         var first = call.Arguments.Whole(FromStep, 1, long.MaxValue) ?? 1;
         using var destination = new Destination(call);
-        var stream = await call.OpenStreamAsync();
+        var stream = await call.OpenAtPresentAsync();
         var report = new Report(destination, stream.Link, TableDetail.EveryStep);
         await foreach (var release in stream.GetHistoryAsync(first, call.Token))
         {
@@ -70,7 +70,7 @@ internal static class ReadCommands
     {
         var first = call.Arguments.Whole(FromStep, 1, long.MaxValue);
         using var destination = new Destination(call);
-        var stream = await call.OpenStreamAsync();
+        var stream = await call.OpenAtPresentAsync();
         var writer = new ReleaseWriter(destination, stream.Link.Kind.Series, hasTruth: false);
         destination.Flush();
         try

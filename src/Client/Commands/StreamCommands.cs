@@ -12,8 +12,6 @@ internal static class StreamCommands
 {
     public static readonly Operand Name = new("NAME", "the stream's name");
 
-    private const int FewOverdueSteps = 1000;
-
     private static readonly Flag Steps = new("--steps", "N", "how many steps to close (default 1)");
     private static readonly Flag To = new("--to", "N", "close the steps through step N; unlike --steps, this is safe to repeat");
 
@@ -62,7 +60,7 @@ internal static class StreamCommands
             call.Terminal.Warn(warning);
         }
 
-        if (link.Schedule.DueAt(call.Terminal.Clock.GetUtcNow()) - (await stream.InspectAsync(call.Token)).Published is > FewOverdueSteps and var overdue)
+        if (await Overdue.ManyAsync(stream, call.Token) is { } overdue)
         {
             call.Terminal.Warn($"{Words.Count(overdue, "step")} lie in the past, and must be published, empty, before the present one. Without {SpecFlags.From}, a wall-clock stream starts now.");
         }

@@ -71,6 +71,17 @@ public sealed class StoredStreamTests : ConsoleTest
         Assert.Contains("lie in the past", (await Cdp($"create counter old {Noiseless} --clock wall --from 2025-01-01 --every 1s --steps 5000000 --data {Folder}")).Succeeded().Error);
 
     [Fact]
+    public async Task Reading_says_that_it_publishes_many_overdue_steps()
+    {
+        (await Cdp($"create counter old {Noiseless} --clock wall --from 2025-01-01 --every 1s --steps 200000 --data {Folder}")).Succeeded();
+
+        var first = (await Cdp($"get old --data {Folder}")).Succeeded();
+        Assert.Contains("overdue steps first", first.Error);
+        Assert.Equal([200000], first.Numbers("step"));
+        Assert.DoesNotContain("overdue", (await Cdp($"get old --data {Folder}")).Succeeded().Error);
+    }
+
+    [Fact]
     public async Task A_mistyped_folder_is_not_created()
     {
         (await Cdp($"list --data {PathOf("typo")}")).Refused("there is no folder");
