@@ -13,6 +13,7 @@ namespace ContinualDp.Testing;
 internal sealed class TestCluster : IAsyncDisposable
 {
     private const string KeySeed = "key seed";
+    private const int CollectionAttempts = 1000;
     private int _names;
 
     private TestCluster(TestStorage storage) => Storage = storage;
@@ -54,7 +55,22 @@ internal sealed class TestCluster : IAsyncDisposable
     public string NewName() => $"stream-{Interlocked.Increment(ref _names)}";
 
     /// <summary>Drops every grain's memory, as a restart does.</summary>
-    public Task DeactivateAllAsync() => Silos.Client.GetGrain<IManagementGrain>(0).ForceActivationCollection(TimeSpan.Zero);
+    public async Task DeactivateAllAsync()
+    {
+        var management = Silos.Client.GetGrain<IManagementGrain>(0);
+
+        // One collection passes over a grain that has replied but not yet ended its turn.
+        for (var attempt = 0; ; attempt++)
+        {
+            await management.ForceActivationCollection(TimeSpan.Zero);
+            if (Array.Find(await management.GetDetailedGrainStatistics(), grain => grain.GrainType.StartsWith("ContinualDp.Grains", StringComparison.Ordinal)) is not { } left)
+            {
+                return;
+            }
+
+            await (attempt < CollectionAttempts ? Task.Delay(20) : throw new TimeoutException($"{left.GrainId} stays active."));
+        }
+    }
 
     public ValueTask DisposeAsync() => Silos.DisposeAsync();
 
