@@ -110,13 +110,13 @@ internal sealed class ShardState
         await ForgetAsync(first - 1);
         IsChanged |= last > _steps.Sealed;
         _steps.SealThrough(last, _inbox);
-        var writer = new ByteWriter();
-        for (var step = first; step <= last; step++)
+        return ByteWriter.Bytes(writer =>
         {
-            ChangeCodec.Write(writer, _steps.ChangesOf(step));
-        }
-
-        return writer.ToArray();
+            for (var step = first; step <= last; step++)
+            {
+                ChangeCodec.Write(writer, _steps.ChangesOf(step));
+            }
+        });
     }
 
     public async Task ForgetAsync(long through)
