@@ -2,92 +2,102 @@ using System.IO.Compression;
 using System.Security.Cryptography;
 using System.Text;
 using ContinualDp.Client.Tests.Commands;
-using ContinualDp.Grains.Storage;
 
 namespace ContinualDp.Client.Tests.Stored;
 
-/// <summary>A data folder of each stored format must open whole, and go on to the releases that its own version gave.</summary>
+/// <summary>A data folder of each release must open whole, and go on to the releases that its own version gave.</summary>
 /// <remarks>
-/// Each archive holds a stream of every method at step 100, with events in the open step, and digests of their releases through
-/// step 600. Once a format is released its archive never changes. Streams may only be added to the lists below with a new format.
+/// Each archive holds streams at step 100, with events in the open step and in later ones, and digests of their releases
+/// through step 600. A released archive never changes. A name without an archive captures one from the present code.
 /// </remarks>
 public sealed class StoredFormatTests : ConsoleTest
 {
     private const string Digests = "digests.txt";
-    private const string Categories = "--categories c0,c1,c2";
-    private const string Values = "--universe -500..99999 --ask predecessor:50000,nearest:7";
+    private const string Wall = "wall";
+    private const int StoredStep = 100;
 
     private static readonly DateTime Origin = new(2025, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
-    private static readonly (string Kind, string Spec, string Columns, string[] Methods)[] Kinds =
-    [
-        ("counter", "--epsilon 1 --delta 1e-6 --max-amount 5 --budget all", "--amount value", ["paper", "tree", "factorized"]),
-        ("histogram", $"--epsilon 1 --delta 1e-6 --steps 600 {Categories} --max-events 3 --shards 2", "--category category --user user", ["paper", "tree", "factorized"]),
-        ("summary", $"--epsilon 20 --delta 1e-6 {Categories} --ask min,leaders:1", "--category category", ["paper", "partition", "direct"]),
-        ("alerts", $"--epsilon 1 {Categories} --thresholds 200,c1=700,c2=1100", "--category category", ["paper", "independent"]),
-        ("ranges", $"--epsilon 200 {Values},count:5..60000 --repeats ignore --shards 2", "--value value --op op", ["paper", "tree"]),
-        ("predecessor", $"--epsilon 1000 {Values} --shards 2", "--value value", ["paper"]),
-        ("predecessor", $"--epsilon 10 {Values} --steps 600", "--value value", ["tuned"]),
-        ("cardinality", "--epsilon 200 --steps 600 --max-changes 4 --shards 2", "--member user --op op", ["paper", "rounds", "every-step", "capped"]),
-    ];
-
-    private static IEnumerable<(string Name, string Spec, string Columns)> Streams =>
-        from kind in Kinds from method in kind.Methods select ($"{kind.Kind}-{method}", $"{kind.Kind} {kind.Kind}-{method} --method {method} {kind.Spec}", kind.Columns);
-
     [Theory]
-    [InlineData(1)]
-    public async Task Stored_streams_keep_their_history_their_open_step_and_their_noise(int format)
+    [InlineData("format-1", false)]
+    [InlineData("release-0.1.0", true)]
+    public async Task Stored_streams_keep_their_history_their_open_step_and_their_noise(string name, bool hasLaterEvents)
     {
-        var archive = Path.Combine(AppContext.BaseDirectory, "Stored", $"format-{format}.zip");
-        if (format == RecordStore.FormatVersion && !File.Exists(archive))
+        var archive = Path.Combine(AppContext.BaseDirectory, "Stored", $"{name}.zip");
+        if (!File.Exists(archive))
         {
             await CaptureAsync(archive);
-            Assert.Fail($"This format had no archive. Commit {archive} beside this test.");
+            Assert.Fail($"There was no such archive. Commit {archive} beside this test.");
         }
 
         ZipFile.ExtractToDirectory(archive, PathOf("old"));
+        var digests = await File.ReadAllLinesAsync(Path.Combine(PathOf("old"), Digests));
+        StoredCase[] held = [.. StoredCase.All.Where(stream => digests.Any(line => line.Split(' ')[0] == stream.Name))];
 
-        Assert.Equal(await File.ReadAllLinesAsync(Path.Combine(PathOf("old"), Digests)), await ContinueAsync(PathOf("old")));
+        Assert.Equal(digests, await ContinueAsync(PathOf("old"), held, hasLaterEvents));
+    }
+
+    private static async Task ShellAsync(string folder, string[] commands, int nowAtStep = 1000)
+    {
+        var clock = new StoppedClock(Origin.AddMinutes(nowAtStep));
+        (await Cdp($"shell --data '{folder}'", string.Join('\n', commands), terminal => terminal with { Clock = clock })).Succeeded();
     }
 
     private async Task CaptureAsync(string archive)
     {
-        var folder = PathOf("new");
+        var (folder, streams) = (PathOf("new"), StoredCase.All);
         await ShellAsync(folder, [
             "budget create all --epsilon 4 --delta 1e-5",
-            "create counter wall --epsilon 1 --clock wall --from 2025-01-01 --every 1h --steps 5",
-            "get wall",
-            .. Streams.Select(stream => $"create {stream.Spec} --from 2025-01-01 --every 1m"),
-            .. Ingests(throughStep: 100),
-            .. IngestsWithoutTimes()]);
+            $"create counter {Wall} --epsilon 1 --clock wall --from 2025-01-01 --every 1h --steps 5",
+            $"get {Wall}",
+            .. streams.Select(stream => stream.Create),
+            .. Ingests(streams, "timed", 6000, StoredStep),
+            .. IngestsWithoutTimes(streams)]);
+        await ShellAsync(folder, [.. IngestsAhead(streams)], StoredStep);
         Directory.CreateDirectory(Path.GetDirectoryName(archive));
         ZipFile.CreateFromDirectory(folder, archive, CompressionLevel.SmallestSize, false);
-        var digests = await ContinueAsync(folder);
+        var digests = await ContinueAsync(folder, streams, hasLaterEvents: true);
         using var zip = ZipFile.Open(archive, ZipArchiveMode.Update);
         using var writer = new StreamWriter(zip.CreateEntry(Digests).Open());
         writer.Write(string.Join('\n', digests));
     }
 
-    // The rows without times are sent again, so their stored tokens must still be understood.
-    private async Task<string[]> ContinueAsync(string folder)
+    // The waiting rows are sent again, so their stored tokens must still be understood.
+    private async Task<string[]> ContinueAsync(string folder, StoredCase[] streams, bool hasLaterEvents)
     {
-        string[] names = ["wall", .. Streams.Select(stream => stream.Name)];
-        await ShellAsync(folder, [.. IngestsWithoutTimes(), .. Ingests(throughStep: 600), .. names.Select(name => $"history {name} --format csv --out '{PathOf(name)}'")]);
+        string[] names = [Wall, .. streams.Select(stream => stream.Name)];
+        await ShellAsync(folder, [.. IngestsWithoutTimes(streams), .. hasLaterEvents ? IngestsAhead(streams) : []], StoredStep);
+        await ShellAsync(folder, [
+            .. streams.Select(stream => stream.Create),
+            .. Ingests(streams, "timed", 6000, throughStep: 600),
+            .. names.Select(name => $"history {name} --format csv --out '{PathOf(name)}'")]);
         (await Cdp($"create counter one-more --epsilon 1.5 --budget all --data '{folder}'")).Refused("epsilon 1 and delta 0.000007 left");
-        return Array.ConvertAll(names, name =>
-        {
-            var values = File.ReadLines(PathOf(name)).Select(line => line.Split(',')).Select(cells => $"{cells[0]},{cells[1]},{cells[2]},{cells[3]},{cells[6]}").ToList();
-            return $"{name} {values.Count} {Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', values))))}";
-        });
+        return Array.ConvertAll(names, DigestOfHistory);
     }
 
-    private IEnumerable<string> Ingests(int throughStep) =>
-        Streams.Select(stream => $"ingest {stream.Name} '{Rows("timed", 6000)}' --source timed --time time --until {Origin.AddMinutes(throughStep):s} {stream.Columns}");
+    private string DigestOfHistory(string name)
+    {
+        var rows = File.ReadLines(PathOf(name)).Select(line => line.Split(','));
+        var values = rows.Select(cells => $"{cells[0]},{cells[1]},{cells[2]},{cells[3]},{cells[6]}").ToList();
+        return $"{name} {values.Count} {Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', values))))}";
+    }
 
-    private IEnumerable<string> IngestsWithoutTimes() => Streams.Select(stream => $"ingest {stream.Name} '{Rows("open", 150)}' --source open {stream.Columns}");
+    private IEnumerable<string> Ingests(StoredCase[] streams, string source, int rows, int throughStep)
+    {
+        var (file, until) = (Rows(source, rows), Origin.AddMinutes(throughStep));
+        return streams.Select(stream => $"ingest {stream.Name} '{file}' --source {source} --time time --until {until:s} {stream.Columns}");
+    }
+
+    private IEnumerable<string> IngestsAhead(StoredCase[] streams) => Ingests(streams, "ahead", 1200, StoredStep + 20);
+
+    private IEnumerable<string> IngestsWithoutTimes(StoredCase[] streams) =>
+        streams.Select(stream => $"ingest {stream.Name} '{Rows("open", 150)}' --source open {stream.Columns}");
 
     private string Rows(string name, int count) => Write($"{name}.csv", "time,category,value,user,op\n" + string.Concat(Enumerable.Range(0, count).Select(i =>
         $"{Origin.AddSeconds(6 * i):s},c{i * i % 7 % 4},{(count + i) * 7919L % 100_003 - 400},{name}{i * 31 % 997},{(i % 5 == 4 ? "delete" : "insert")}\n")));
 
-    private static async Task ShellAsync(string folder, string[] commands) => (await Cdp($"shell --data '{folder}'", string.Join('\n', commands))).Succeeded();
+    private sealed class StoppedClock(DateTimeOffset now) : TimeProvider
+    {
+        public override DateTimeOffset GetUtcNow() => now;
+    }
 }

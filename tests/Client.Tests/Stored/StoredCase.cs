@@ -1,0 +1,29 @@
+namespace ContinualDp.Client.Tests.Stored;
+
+/// <summary>A stream that the archives hold. Cases may be added, and never changed.</summary>
+internal sealed record StoredCase(string Name, string Kind, string Method, string Spec, string Columns)
+{
+    private const string Categories = "--categories c0,c1,c2";
+    private const string Values = "--universe -500..99999 --ask predecessor:50000,nearest:7";
+    private const string ByCategory = "--category category";
+    private const string ByMember = "--member user --op op";
+
+    public static StoredCase[] All { get; } =
+    [
+        .. Of("counter", "--epsilon 1 --delta 1e-6 --max-amount 5 --budget all", "--amount value", "paper", "tree", "factorized"),
+        .. Of("histogram", $"--epsilon 1 --delta 1e-6 --steps 600 {Categories} --max-events 3 --shards 2", $"{ByCategory} --user user", "paper", "tree", "factorized"),
+        .. Of("summary", $"--epsilon 20 --delta 1e-6 {Categories} --ask min,leaders:1", ByCategory, "paper", "partition", "direct"),
+        .. Of("alerts", $"--epsilon 1 {Categories} --thresholds 200,c1=700,c2=1100", ByCategory, "paper", "independent"),
+        .. Of("ranges", $"--epsilon 200 {Values},count:5..60000 --repeats ignore --shards 2", "--value value --op op", "paper", "tree"),
+        .. Of("predecessor", $"--epsilon 1000 {Values} --shards 2", "--value value", "paper"),
+        .. Of("predecessor", $"--epsilon 10 {Values} --steps 600", "--value value", "tuned"),
+        .. Of("cardinality", "--epsilon 200 --steps 600 --max-changes 4 --shards 2", ByMember, "paper", "rounds", "every-step", "capped"),
+        .. Of("cardinality/events", "--epsilon 1 --delta 1e-6 --protect event", ByMember, "paper", "tree", "factorized"),
+    ];
+
+    public string Create => $"create {Kind} {Name} --method {Method} {Spec} --from 2025-01-01 --every 1m";
+
+    // A slash names a variant of a kind.
+    private static IEnumerable<StoredCase> Of(string kind, string spec, string columns, params string[] methods) =>
+        methods.Select(method => new StoredCase($"{kind.Replace('/', '-')}-{method}", kind.Split('/')[0], method, spec, columns));
+}
