@@ -31,7 +31,9 @@ internal static class PlanCommand
 
         destination.Say($"{kind.Title}, {Words.Steps(spec.Schedule)}");
         sheet.Write(destination);
-        destination.Say(spec.Method == Method.Auto ? $"auto picks {plan.Method.Name()}, whose bound is the smallest." : $"You chose {plan.Method.Name()}.");
+        var isSmallest = plan.Methods.MinBy(method => method.Bound ?? long.MaxValue)!.Method == plan.Method;
+        var reason = isSmallest ? "whose bound is the smallest" : "whose bound is the smallest for usual data and asks";
+        destination.Say(spec.Method == Method.Auto ? $"auto picks {plan.Method.Name()}, {reason}." : $"You chose {plan.Method.Name()}.");
         destination.Say("The bound is the worst error to expect, and stderr a typical one.");
         destination.Say(plan.Protection);
         destination.Say(plan.Promise);

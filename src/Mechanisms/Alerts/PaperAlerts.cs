@@ -17,7 +17,7 @@ internal sealed record PaperAlertsCalibration(PaperIntervals Intervals) : Calibr
     public Prediction Predict(AlertsKind kind)
     {
         var intervals = Math.Min(kind.Categories.Count, kind.PlannedSteps);
-        return new Prediction(Bound(intervals, kind.PlannedSteps, Intervals.Plan.LargestInnerBound(intervals)));
+        return new Prediction(Bound(intervals + 1, kind.PlannedSteps, Intervals.Plan.LargestInnerBound(intervals)));
     }
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new PaperAlerts((AlertsKind)kind, this, host);

@@ -51,7 +51,10 @@ internal sealed class NoiseSum
     }
 
     /// <summary>A size that the error exceeds, in either direction, with at most this chance.</summary>
-    public long Bound(double failure) => Whole(UpperTail(failure / 2));
+    public long Bound(double failure) => Whole(Reach(failure));
+
+    /// <summary><see cref="Bound"/> before it is rounded up.</summary>
+    public double Reach(double failure) => UpperTail(failure / 2);
 
     /// <summary>A size that the error reaches upward with at most this chance.</summary>
     public double UpperTail(double failure)

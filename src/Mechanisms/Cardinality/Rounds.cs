@@ -23,19 +23,33 @@ internal abstract record RoundSchedule : Calibration
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new Rounds(this, host.Noise);
 
-    /// <summary>The bound of the round by which the expected updates have been used up, each round taking its threshold.</summary>
     public virtual Prediction Predict(CardinalityKind kind)
     {
-        var (steps, round) = (kind.PlannedSteps, 1L);
-        for (double updates = 0; kind.MostUpdates is null && round < steps; round += 1 + round / 32)
+        var steps = kind.PlannedSteps;
+        if (kind.MostUpdates is not null)
         {
-            if ((updates += (1 + round / 32) * (double)At(round, steps)!.Value.Threshold) >= kind.Expected)
+            return new Prediction(At(1, steps)!.Value.Bound);
+        }
+
+        // Noise can end a round before the size has moved by its whole threshold.
+        var bound = At(RoundAfter(kind.Expected, steps, thresholdsPerRound: 0.25), steps)!.Value.Bound;
+        var usual = At(RoundAfter(kind.Expected, steps, thresholdsPerRound: 1), steps)!.Value.Bound;
+        return new Prediction(bound, Assumption: $"if there are at most {Limits.Text(kind.Expected)} updates") { Usual = usual };
+    }
+
+    // The round by which so many updates have been used up.
+    private long RoundAfter(long expected, long steps, double thresholdsPerRound)
+    {
+        var round = 1L;
+        for (double updates = 0; round < steps; round += 1 + round / 32)
+        {
+            if ((updates += thresholdsPerRound * (1 + round / 32) * At(round, steps)!.Value.Threshold) >= expected)
             {
                 break;
             }
         }
 
-        return new Prediction(At(round, steps)!.Value.Bound, Assumption: kind.MostUpdates is null ? $"if there are about {Limits.Text(kind.Expected)} updates" : null);
+        return Math.Min(round, steps);
     }
 }
 

@@ -24,6 +24,8 @@ internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scal
     /// <summary>The steps under one top node.</summary>
     internal long TopSize => Power(Arity, Scales.Length - 1);
 
+    internal override int Radix => Scales.Length == 1 ? 1 : Arity;
+
     /// <summary>The shape and shares of epsilon with the least mean squared error over <paramref name="length"/> steps.</summary>
     public static BalancedTreeSegment Calibrate(long length, Allowance allowance, double sensitivity)
     {

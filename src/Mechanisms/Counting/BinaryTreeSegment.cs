@@ -13,6 +13,8 @@ namespace ContinualDp.Counting;
 /// </remarks>
 internal sealed record BinaryTreeSegment(long Length, double[] Scales) : Segment(Length)
 {
+    internal override int Radix => 2;
+
     public static BinaryTreeSegment ForHorizon(long horizon, Allowance allowance, double sensitivity)
     {
         var levels = BitOperations.Log2((ulong)horizon) + 1;

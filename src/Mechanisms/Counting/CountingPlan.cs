@@ -36,7 +36,14 @@ internal sealed record CountingPlan(Segment[] Segments)
             ? BalancedTreeSegment.Calibrate(length, allowance, contribution.L1)
             : FactorizedSegment.Calibrate(length, allowance, contribution))]);
 
-    public Prediction Predict(StreamKind kind, int columns) => Planner.OverSteps(kind.PlannedSteps, Error, (kind.Failure / columns).At);
+    public Prediction Predict(StreamKind kind, int columns) =>
+        new(LargestBound(kind.PlannedSteps, (kind.Failure / columns).At), Planner.MeanError(kind.PlannedSteps, Error));
+
+    /// <summary>The largest bound of the first steps, each with its own chance of failure.</summary>
+    public long LargestBound(long steps, Func<long, double> failure) => Largest(steps, step => Error(step).Reach(failure(step)));
+
+    /// <summary>The most, rounded up, that some measure of the error reaches in the first steps.</summary>
+    public long Largest(long steps, Func<long, double> measure) => Peak.Over(Segments.Select(segment => (segment.Length, segment.Radix)), steps, measure);
 
     /// <summary>The error of each column at a step.</summary>
     public NoiseSum Error(long step)

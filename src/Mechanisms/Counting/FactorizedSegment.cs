@@ -37,6 +37,8 @@ internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBi
     private readonly GeometricSum _errorWeights = Tails(Weights).SummedInverse();
     private readonly double _roundingError = RoundingError(Weights.Length, Length);
 
+    internal override int Radix => 1;
+
     public static int DecayBits(int tail) => 2 * tail + 1;
 
     public static FactorizedSegment Calibrate(long length, Allowance allowance, Contribution contribution)

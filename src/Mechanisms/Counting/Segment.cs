@@ -12,6 +12,9 @@ namespace ContinualDp.Counting;
 [JsonDerivedType(typeof(FactorizedSegment), "factorized")]
 internal abstract record Segment(long Length)
 {
+    /// <summary>The base in which a step's digits tell its error; 1 where the error only grows.</summary>
+    internal abstract int Radix { get; }
+
     public abstract SegmentNoise Start(ColumnNoise noise);
 
     /// <summary>Adds the terms of the error after <paramref name="steps"/> steps of this segment.</summary>

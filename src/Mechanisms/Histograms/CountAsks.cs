@@ -41,6 +41,10 @@ internal sealed class CountAsks
     // Naming a leader needs every count to be current, and then so is the count of every rank.
     private bool TracksEveryCount { get; }
 
+    /// <summary>The largest bound that <see cref="Answer"/> gives, which is a leader's where there is one.</summary>
+    public long LargestBound(long noiseBound, Int128 growth) =>
+        long.CreateSaturating(growth + (Int128)noiseBound * (_asks.Any(ask => ask.Ask.Type == AskType.Leaders) ? 2 : 1));
+
     /// <summary>The value of each series.</summary>
     public long[] Values(long[] counts, CustomQueries custom)
     {

@@ -32,6 +32,6 @@ internal sealed record IntervalPlan(SparseVector Test, CountingPlan Inner, doubl
     /// <summary>The bound on each count of H after so many intervals.</summary>
     public long InnerBound(long intervals) => intervals == 0 ? 0 : Inner.Error(intervals).Bound(InnerFailure * FailureShare.Summable(intervals));
 
-    /// <summary>The largest of the bounds up to about so many intervals.</summary>
-    public long LargestInnerBound(long intervals) => Planning.Planner.Sample(intervals).Max(InnerBound);
+    /// <summary>The largest of the bounds up to so many intervals.</summary>
+    public long LargestInnerBound(long intervals) => Inner.LargestBound(intervals, interval => InnerFailure * FailureShare.Summable(interval));
 }

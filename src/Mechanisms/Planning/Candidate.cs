@@ -3,7 +3,11 @@ using ContinualDp.Streams;
 namespace ContinualDp.Planning;
 
 /// <summary>A method's largest bound over the planned steps, and its root mean squared error where that is known.</summary>
-internal readonly record struct Prediction(long Bound, double? StandardError = null, string? Assumption = null);
+internal readonly record struct Prediction(long Bound, double? StandardError = null, string? Assumption = null)
+{
+    /// <summary>What methods are compared by, where the largest bound is that of unusual data or of the standing asks alone.</summary>
+    public long Usual { get; init; } = Bound;
+}
 
 /// <summary>A method of a kind: how to calibrate it for a spec, or why it does not fit.</summary>
 internal sealed class Candidate

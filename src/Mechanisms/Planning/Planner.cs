@@ -33,15 +33,12 @@ internal static class Planner
     public static string Promise(StreamKind kind) =>
         string.Create(CultureInfo.InvariantCulture, $"With a chance of {kind.Spec.Confidence * 100:0.#######}%, at all steps at once, {kind.BoundMeaning}.");
 
-    /// <summary>Predicts an error that is a sum of noise, from a sample of the planned steps.</summary>
-    public static Prediction OverSteps(long steps, Func<long, NoiseSum> error, Func<long, double> failure)
-    {
-        var errors = Sample(steps).Select(step => (Step: step, Sum: error(step))).ToList();
-        return new Prediction(errors.Max(at => at.Sum.Bound(failure(at.Step))), Math.Sqrt(errors.Average(at => Math.Pow(at.Sum.StandardError, 2))));
-    }
+    /// <summary>The root mean squared error over the steps, from a sample of them.</summary>
+    public static double MeanError(long steps, Func<long, NoiseSum> error) =>
+        Math.Sqrt(Sample(steps).Average(step => Math.Pow(error(step).StandardError, 2)));
 
     // One step from each stretch, at golden-ratio offsets, so that the sample cannot fall in step with a tree's digits.
-    public static IEnumerable<long> Sample(long steps) => steps <= 2 * SampledSteps
+    private static IEnumerable<long> Sample(long steps) => steps <= 2 * SampledSteps
         ? Enumerable.Range(1, (int)steps).Select(step => (long)step)
         : Enumerable.Range(0, SampledSteps).Select(i => 1 + (long)((i + i * 0.6180339887498949 % 1) / SampledSteps * steps)).Append(steps);
 
@@ -50,7 +47,7 @@ internal static class Planner
         var method = kind.Spec.Method;
         if (method == Method.Auto)
         {
-            return candidates.Where(candidate => candidate.Obstacle is null).MinBy(candidate => (candidate.Prediction.Bound, candidate.Prediction.StandardError))!;
+            return candidates.Where(candidate => candidate.Obstacle is null).MinBy(candidate => (candidate.Prediction.Usual, candidate.Prediction.StandardError))!;
         }
 
         var named = candidates.Find(candidate => candidate.Method == method) ?? throw ContinualDpException.Invalid(
@@ -73,7 +70,7 @@ internal static class Planner
     private static string? NoiseWarning(StreamKind kind, Prediction prediction)
     {
         var (size, source) = kind.Yardstick ?? (kind.Expected, kind.Spec.Expect is null ? "assumed where the spec makes no guess" : "that the spec expects");
-        return prediction.Bound < size ? null : $"The error may reach {Limits.Text(prediction.Bound)}, which is no less than the {Limits.Text(size)} {source}. "
+        return prediction.Usual < size ? null : $"The error may reach {Limits.Text(prediction.Usual)}, which is no less than the {Limits.Text(size)} {source}. "
             + "Answers of that size would be mostly noise. Fewer steps, tighter limits on what one event or user adds, or a larger epsilon give less.";
     }
 }

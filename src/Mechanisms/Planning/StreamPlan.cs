@@ -34,7 +34,7 @@ public sealed class MethodForecast
     /// <summary>The method.</summary>
     public Method Method { get; }
 
-    /// <summary>About the largest bound of any step; null where the method does not fit the spec.</summary>
+    /// <summary>The largest bound that the stream will publish, unless <see cref="Note"/> names an assumption; null where the method does not fit the spec.</summary>
     public long? Bound { get; }
 
     /// <summary>The root mean squared error over the steps, where the error is a weighted sum of noise.</summary>

@@ -49,8 +49,11 @@ internal sealed class PredecessorKind : ValueKind
     private Prediction Predict(NodeRule rule)
     {
         var depth = Math.Min(rule.Shape.Levels - 1, (int)Math.Log2(1 + (double)Expected / Math.Max(1, rule.FinishedThreshold(0, PlannedSteps))));
-        return new Prediction(
-            long.CreateSaturating(4 * (Int128)rule.MostInUnfinished(depth, PlannedSteps)),
-            Assumption: $"for {Limits.Text(Expected)} evenly spread elements; more where they bunch");
+        var usual = long.CreateSaturating(4 * (Int128)rule.MostInUnfinished(depth, PlannedSteps));
+
+        // Where they bunch, a search passes up to two unfinished nodes a level on its way, and one for the nearest goes both ways.
+        var perSide = Enumerable.Range(0, rule.Shape.Levels).Aggregate(Int128.One, (sum, level) => sum + 2 * rule.MostInUnfinished(level, PlannedSteps));
+        var most = Int128.Min(2 * perSide, Repeats == Repeats.Ignore ? Universe.Width : long.MaxValue);
+        return new Prediction((long)most, Assumption: $"about {Limits.Text(Math.Min(usual, (long)most))} for {Limits.Text(Expected)} evenly spread elements") { Usual = usual };
     }
 }

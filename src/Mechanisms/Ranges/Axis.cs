@@ -47,6 +47,18 @@ internal sealed record Axis(long Width, int Arity, int Levels, bool Subtracts)
         return nodes + 2 * Arity + 2;
     }
 
+    /// <summary>No cover has more nodes than this: each end takes the most on every level below the top.</summary>
+    public long MostInCover()
+    {
+        var (tops, perEnd) = (Width, Subtracts ? Arity / 2 : Arity - 1);
+        for (var level = 1; level < Levels; level++)
+        {
+            tops = (tops + (Subtracts ? Arity / 2 : 0)) / Arity;
+        }
+
+        return tops + 2L * perEnd * (Levels - 1);
+    }
+
     /// <summary>Nodes whose weighted sum is exactly the points from <paramref name="start"/> up to, but not including, <paramref name="end"/>.</summary>
     public List<NodeRun> Cover(long start, long end)
     {

@@ -41,9 +41,9 @@ internal sealed record RangeCells(Axis Values, TimeSegment[] Segments) : Calibra
         });
     }
 
-    public static NoiseSum Error(List<NodeRun> values, List<TimeRun> times)
+    public static NoiseSum Error(long valueNodes, List<TimeRun> times)
     {
-        var (error, valueNodes) = (new NoiseSum(), values.Sum(run => run.Count));
+        var error = new NoiseSum();
         foreach (var (nodes, scale) in times)
         {
             error.AddLaplace(scale, (double)valueNodes * nodes.Count);
@@ -53,6 +53,14 @@ internal sealed record RangeCells(Axis Values, TimeSegment[] Segments) : Calibra
     }
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new RangeMechanism((RangesKind)kind, this, host);
+
+    public long NodesIn(long start, long end) => Values.Cover(start, end).Sum(run => run.Count);
+
+    /// <summary>The largest bound, in the first steps, of a count that takes so many value nodes.</summary>
+    public long LargestBound(long valueNodes, long steps, FailureShare failure) => Peak.Over(
+        Segments.Select(segment => (segment.Steps.Width, segment.Steps.Arity)),
+        steps,
+        step => Error(valueNodes, TimeCover(step)).Reach(failure.At(step)));
 
     /// <summary>The time nodes that cover the steps through <paramref name="step"/>. Each segment's nodes are numbered after those before it.</summary>
     public List<TimeRun> TimeCover(long step)

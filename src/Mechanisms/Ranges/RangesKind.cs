@@ -43,7 +43,19 @@ internal sealed class RangesKind(RangesSpec spec) : ValueKind(spec, spec.Repeats
     private Prediction Predict(RangeCells cells)
     {
         long Point(long step) => (long)Math.BigMul((ulong)step * 0x9E3779B97F4A7C15, (ulong)Universe.Width, out _);
-        var prediction = Planner.OverSteps(PlannedSteps, step => RangeCells.Error(cells.Values.Cover(0, Point(step) + 1), cells.TimeCover(step)), FailurePerRange.At);
-        return prediction with { Assumption = "for a count from the low end; other counts have up to 1.5 times this bound, and searches 3 times" };
+        var meanError = Planner.MeanError(PlannedSteps, step => RangeCells.Error(cells.NodesIn(0, Point(step) + 1), cells.TimeCover(step)));
+        var anyCount = LargestBound(cells, cells.Values.MostInCover());
+        var anySearch = long.CreateSaturating(2 * (Int128)anyCount + 2);
+        var others = $"any count has at most {Limits.Text(anyCount)}, and any search {Limits.Text(anySearch)}";
+        if (Asks.Count == 0)
+        {
+            return new Prediction(anyCount, meanError, $"for counts; {others}");
+        }
+
+        var counts = Asks.Where(ask => ask.Type == AskType.Count).Select(ask => cells.NodesIn(ask.First - Universe.Low, ask.Last - Universe.Low + 1));
+        var bound = Asks.All(ask => ask.Type == AskType.Count) ? LargestBound(cells, counts.Max()) : anySearch;
+        return new Prediction(bound, meanError, $"for the standing asks; {others}") { Usual = anyCount };
     }
+
+    private long LargestBound(RangeCells cells, long valueNodes) => cells.LargestBound(valueNodes, PlannedSteps, FailurePerRange);
 }

@@ -47,7 +47,7 @@ internal sealed class StepNoise
 
         if (!_errorBars.TryGetValue(nodes, out var errorBar))
         {
-            var error = RangeCells.Error(runs, _times);
+            var error = RangeCells.Error(nodes, _times);
             _errorBars[nodes] = errorBar = new CountedRange(0, error.Bound(_failure), error.StandardError);
         }
 

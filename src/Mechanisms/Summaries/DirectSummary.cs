@@ -11,7 +11,11 @@ internal sealed record DirectCalibration(CountingPlan Plan) : Calibration
 {
     public static DirectCalibration For(SummaryKind kind) => new(CountingPlan.Best(kind, kind.Contribution, kind.Categories.Count));
 
-    public Prediction Predict(SummaryKind kind) => new(Plan.Predict(kind, kind.Categories.Count).Bound);
+    public Prediction Predict(SummaryKind kind)
+    {
+        var bound = Plan.Predict(kind, kind.Categories.Count).Bound;
+        return new Prediction(kind.Asks.LargestBound(bound, 0)) { Usual = bound };
+    }
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new DirectSummary((SummaryKind)kind, Plan, host);
 }

@@ -18,7 +18,11 @@ internal sealed record PaperSummaryCalibration(PaperIntervals Intervals) : Calib
         Int128 StrideAt(long interval) => Stride(interval, kind.PlannedSteps, Intervals.Plan.InnerBound(interval));
         var intervals = (long)Int128.Clamp(kind.Expected / StrideAt(1) + 1, 1, kind.PlannedSteps);
         var bound = StrideAt(intervals) + Intervals.TestMargin(intervals, kind.PlannedSteps) + Intervals.Plan.LargestInnerBound(intervals);
-        return new Prediction(long.CreateSaturating(bound), Assumption: kind.Assumption);
+
+        // A threshold is raised only when its query is near it. So it lies at most two strides and two margins above what was published.
+        var (steps, noiseBound) = (kind.PlannedSteps, Intervals.Plan.LargestInnerBound(kind.PlannedSteps));
+        var room = 2 * Stride(steps + 1, steps, noiseBound) + 2 * Intervals.Closeness(steps + 1, steps) + 2 * (Int128)noiseBound;
+        return kind.Predict(long.CreateSaturating(bound), noiseBound, room + Intervals.TestMargin(steps + 1, steps));
     }
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new PaperSummary((SummaryKind)kind, this, host);

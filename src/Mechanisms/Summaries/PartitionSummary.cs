@@ -33,7 +33,9 @@ internal sealed record PartitionCalibration(IntervalPlan Plan, Margin Margin, do
             intervals = Math.Min(kind.PlannedSteps, intervals + 1 + intervals / 8);
         }
 
-        return new Prediction(NoiseSum.Whole(Plan.LargestInnerBound(intervals) + (1 + GapPerMargin) * margin + Slack(intervals)), Assumption: kind.Assumption);
+        var usual = NoiseSum.Whole(Plan.LargestInnerBound(intervals) + (1 + GapPerMargin) * margin + Slack(intervals));
+        var slack = Plan.Inner.Largest(kind.PlannedSteps, interval => GapPerError * Plan.Inner.Error(interval).StandardError);
+        return kind.Predict(usual, Plan.LargestInnerBound(kind.PlannedSteps), (Int128)NoiseSum.Whole((1 + GapPerMargin) * margin) + slack);
     }
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new PartitionSummary((SummaryKind)kind, this, host);

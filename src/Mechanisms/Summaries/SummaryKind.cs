@@ -24,7 +24,12 @@ internal sealed class SummaryKind : CategoryKind
 
     public override string BoundMeaning => "every value is within its bound of the true one, and a leader's count within its bound of the true leader's";
 
-    public string Assumption => $"if the largest answer is about {Limits.Text(Expected)}";
+    /// <summary>For methods with intervals. Data can end one at every step, and each adds noise.</summary>
+    /// <param name="usual">The bound after as many intervals as the expected counts take.</param>
+    /// <param name="noiseBound">The largest bound of a count after any number of intervals.</param>
+    /// <param name="growth">The most that a query can then have grown unnoticed.</param>
+    public Prediction Predict(long usual, long noiseBound, Int128 growth) =>
+        new(Asks.LargestBound(noiseBound, growth), Assumption: $"about {Limits.Text(usual)} if the largest answer is about {Limits.Text(Expected)}") { Usual = usual };
 
     public override IEnumerable<Candidate> Candidates() =>
     [
