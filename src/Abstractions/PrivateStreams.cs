@@ -73,6 +73,14 @@ public sealed class PrivateStreams
     public async Task<BudgetInfo> GetBudgetAsync(string name, CancellationToken cancellationToken = default) =>
         new(name, await Retrier.CallAsync(Budget(name).GetAsync, cancellationToken));
 
+    /// <inheritdoc cref="IStreamGrain.ArriveAsync"/>
+    internal async Task<(StreamLink Link, Arrival Arrival)> ArriveAsync(string name, CancellationToken token)
+    {
+        var grain = Stream(name);
+        var arrival = await Retrier.CallAsync(grain.ArriveAsync, token);
+        return (new StreamLink(this, name, grain, arrival.Stream), arrival);
+    }
+
     private async Task<StreamLink> CreateLinkAsync(string name, StreamSpec spec, CancellationToken token)
     {
         ArgumentNullException.ThrowIfNull(spec);

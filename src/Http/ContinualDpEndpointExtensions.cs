@@ -27,7 +27,7 @@ public static class ContinualDpEndpointExtensions
         var group = endpoints.MapGroup("/v1").WithTags("ContinualDp");
         ((IEndpointConventionBuilder)group).Add(guard.Wrap);
         new StreamRoutes(streams, bodies).Map(group);
-        new EventRoutes(streams, bodies, clock).Map(group);
+        new EventRoutes(streams, bodies).Map(group);
         new ReleaseRoutes(streams).Map(group);
         new WatchRoute(streams, options.MaxWatchers, lifetime.ApplicationStopping).Map(group);
         new PlanningRoutes(streams, bodies).Map(group);

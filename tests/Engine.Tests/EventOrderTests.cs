@@ -64,4 +64,22 @@ public sealed class EventOrderTests(ClusterFixture fixture) : ClusterTest(fixtur
 
         Assert.Equal([0], Values(await set.AdvanceAsync()));
     }
+
+    [Fact]
+    public async Task Equal_times_take_effect_in_order_of_acknowledgement_across_writers()
+    {
+        var set = await CreateAsync(Set);
+        await using var first = set.CreateWriter();
+        await using var second = set.CreateWriter();
+        for (var member = 0; member < 20; member++)
+        {
+            var (joins, leaves) = member % 2 == 0 ? (first, second) : (second, first);
+            await joins.WriteAsync(MemberEvent.Join($"{member}"), DateTimeOffset.UnixEpoch);
+            await joins.FlushAsync();
+            await leaves.WriteAsync(MemberEvent.Leave($"{member}"), DateTimeOffset.UnixEpoch);
+            await leaves.FlushAsync();
+        }
+
+        Assert.Equal([0], Values(await set.AdvanceAsync()));
+    }
 }

@@ -34,7 +34,7 @@ public sealed class WriterTests(ClusterFixture fixture) : ClusterTest(fixture)
         var mark = new Mark(Guid.NewGuid(), 1, 0, 42);
         await stream.Link.WriteAsync(0, BatchOf(5, mark), default);
         await Cluster.DeactivateAllAsync();
-        Assert.Equal(42, (await stream.Link.GetTokensAsync(0, mark.Producer, default))[1]);
+        Assert.Equal(1, await stream.Link.FindTokenAsync(0, mark.Producer, 1, [41, 42, 43], default));
         await stream.AdvanceAsync();
 
         Assert.False(await stream.Link.WriteAsync(0, BatchOf(5, mark), default));

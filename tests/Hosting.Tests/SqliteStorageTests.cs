@@ -65,7 +65,7 @@ public sealed class SqliteStorageTests : IDisposable
     {
         var old = await _records.WriteAsync("r", [1], null);
         await _records.DeleteAsync("r", old);
-        Assert.Equal((null, null), await _records.ReadAsync("r"));
+        Assert.Equal((null, null, RecordStore.FormatVersion), await _records.ReadAsync("r"));
         await Assert.ThrowsAsync<ContinualDpException>(() => _records.WriteAsync("r", [2], old));
 
         Assert.NotEqual(old, await _records.WriteAsync("r", [1], null));

@@ -11,9 +11,13 @@ internal interface IShardInbox : IGrainWithStringKey
     [Alias("write"), ResponseTimeout("00:00:04")]
     Task<bool> WriteAsync(Batch batch);
 
-    /// <summary>The tokens that a producer's batches have left, by <see cref="Mark.Step"/>.</summary>
-    [Alias("tokens")]
-    Task<Dictionary<long, long>> GetTokensAsync(Guid producer);
+    /// <summary>Each <see cref="Mark.Step"/> for which a producer has left a token. The tokens themselves never leave the shard.</summary>
+    [Alias("marked")]
+    Task<long[]> GetMarkedStepsAsync(Guid producer);
+
+    /// <summary>The place of a producer's token among the candidates, or -1. Where it has left none, its token is 0.</summary>
+    [Alias("find")]
+    Task<int> FindTokenAsync(Guid producer, long step, [Immutable] long[] candidates);
 
     static string Key(Guid stream, int shard) => string.Create(CultureInfo.InvariantCulture, $"{stream:N}-{shard}");
 }

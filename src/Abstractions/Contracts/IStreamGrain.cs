@@ -11,6 +11,10 @@ internal interface IStreamGrain : IGrainWithStringKey
     [Alias("open")]
     Task<StreamIdentity> OpenAsync();
 
+    /// <summary>Opens the stream for a request, and tells when that was by the one clock that all web servers share.</summary>
+    [Alias("arrive")]
+    Task<Arrival> ArriveAsync();
+
     /// <summary>The stored progress, read afresh, without closing any step.</summary>
     [Alias("inspect")]
     Task<StreamProgress> InspectAsync(Guid id);
@@ -43,6 +47,9 @@ internal interface IStreamGrain : IGrainWithStringKey
 
 [GenerateSerializer, Immutable, Alias("cdp.identity")]
 internal sealed record StreamIdentity(Guid Id, string SpecJson, Method Method, DateTimeOffset? Start);
+
+[GenerateSerializer, Immutable, Alias("cdp.arrival")]
+internal sealed record Arrival(StreamIdentity Stream, DateTimeOffset Time, long Turn);
 
 /// <param name="Published">The last published step.</param>
 /// <param name="Due">The last step that the clock or the owner has called for.</param>

@@ -37,9 +37,13 @@ internal sealed class StreamLink
     /// <inheritdoc cref="IShardInbox.WriteAsync"/>
     public Task<bool> WriteAsync(int shard, Batch batch, CancellationToken token) => Client.Retrier.CallAsync(() => Shard(shard).WriteAsync(batch), token);
 
-    /// <inheritdoc cref="IShardInbox.GetTokensAsync"/>
-    public Task<Dictionary<long, long>> GetTokensAsync(int shard, Guid producer, CancellationToken token) =>
-        Client.Retrier.CallAsync(() => Shard(shard).GetTokensAsync(producer), token);
+    /// <inheritdoc cref="IShardInbox.GetMarkedStepsAsync"/>
+    public Task<long[]> GetMarkedStepsAsync(int shard, Guid producer, CancellationToken token) =>
+        Client.Retrier.CallAsync(() => Shard(shard).GetMarkedStepsAsync(producer), token);
+
+    /// <inheritdoc cref="IShardInbox.FindTokenAsync"/>
+    public Task<int> FindTokenAsync(int shard, Guid producer, long step, long[] candidates, CancellationToken token) =>
+        Client.Retrier.CallAsync(() => Shard(shard).FindTokenAsync(producer, step, candidates), token);
 
     public Release Decode(long step, byte[] answers, IReadOnlyList<string>? series = null) =>
         Kind.Release(step, Answers.Read(new ByteReader(answers)), Schedule, series);

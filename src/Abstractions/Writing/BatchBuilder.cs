@@ -8,9 +8,7 @@ using ContinualDp.Streams;
 namespace ContinualDp.Writing;
 
 /// <summary>Gathers one shard's events into a batch, adding them up where no rule needs them singly. Not thread-safe.</summary>
-/// <param name="kind">The stream's kind.</param>
-/// <param name="writer">See <see cref="StepEvents.Writer"/>.</param>
-internal sealed class BatchBuilder(StreamKind kind, long writer = 0)
+internal sealed class BatchBuilder(StreamKind kind)
 {
     // With the widest single event on top, a batch still stays under the limit of 16 MiB.
     private const int MostEntries = 1 << 17;
@@ -30,11 +28,12 @@ internal sealed class BatchBuilder(StreamKind kind, long writer = 0)
     /// <param name="step">The event's stamp; 0 for the oldest open step.</param>
     /// <param name="item">The event.</param>
     /// <param name="time">Its place in the step, from <see cref="EventOrder"/>. A lone writer that sends in order needs none.</param>
-    public void Add(long step, in EncodedEvent item, long time = 0)
+    /// <param name="turn">Its place among equal times, from <see cref="Turns"/>.</param>
+    public void Add(long step, in EncodedEvent item, long time = 0, long turn = 0)
     {
         if (_last?.Step != step)
         {
-            _last = CollectionsMarshal.GetValueRefOrAddDefault(_parts, step, out var exists) ??= new Part(step) { Events = { Writer = _rule.IsAdditive ? 0 : writer } };
+            _last = CollectionsMarshal.GetValueRefOrAddDefault(_parts, step, out var exists) ??= new Part(step);
             _entries += exists ? 0 : SummedColumns / 16;
         }
 
@@ -46,6 +45,7 @@ internal sealed class BatchBuilder(StreamKind kind, long writer = 0)
             if (!_rule.IsAdditive)
             {
                 events.Times.Add(time);
+                events.Turns.Add(turn);
             }
 
             _entries += Math.Max(1, item.Changes.Length);

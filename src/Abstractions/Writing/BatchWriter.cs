@@ -1,11 +1,10 @@
-using System.Security.Cryptography;
 using ContinualDp.Events;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Writing;
 
 /// <summary>Where an event belongs, fixed as it is written: its step (0 for the oldest open one), and its <see cref="EventOrder"/> there.</summary>
-internal readonly record struct Stamp(long Step, long Time);
+internal readonly record struct Stamp(long Step, long Time, long Turn);
 
 /// <summary>Batches raw events by shard, and sends them when a batch is full, on a fixed tick, and on request. Thread-safe.</summary>
 internal sealed class BatchWriter : IAsyncDisposable
@@ -27,9 +26,9 @@ internal sealed class BatchWriter : IAsyncDisposable
             throw ContinualDpException.Invalid("A writer must flush more often than the stream's grace period, or its events would be late.", nameof(options.FlushEvery));
         }
 
-        var (producer, tieBreaker) = (Guid.NewGuid(), BitConverter.ToInt64(RandomNumberGenerator.GetBytes(sizeof(long))));
+        var producer = Guid.NewGuid();
         (_link, _encoder, _router) = (link, new EventEncoder(link.Kind), new ShardRouter(link.Kind, producer));
-        _lanes = [.. Enumerable.Range(0, link.Kind.Spec.Shards).Select(shard => new ShardLane(link.Shard(shard), producer, new BatchBuilder(link.Kind, tieBreaker), _gate, _stop.Token))];
+        _lanes = [.. Enumerable.Range(0, link.Kind.Spec.Shards).Select(shard => new ShardLane(link.Shard(shard), producer, new BatchBuilder(link.Kind), _gate, _stop.Token))];
         _tick = options.TimeProvider.CreateTimer(_ => SendAll(), null, options.FlushEvery, options.FlushEvery);
     }
 
@@ -51,7 +50,7 @@ internal sealed class BatchWriter : IAsyncDisposable
                 return lane.Room;
             }
 
-            lane.Builder.Add(stamp.Step, item, stamp.Time);
+            lane.Builder.Add(stamp.Step, item, stamp.Time, stamp.Turn);
             if (lane.Builder.IsFull)
             {
                 lane.Send();

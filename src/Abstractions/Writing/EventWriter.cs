@@ -8,7 +8,7 @@ namespace ContinualDp;
 /// <remarks>
 /// An event is safe once a flush has returned. If a flush fails as <see cref="ErrorReason.Unavailable"/>, the writer keeps
 /// its events and goes on trying: flush again, and do not write them again. Within a step, events take effect in order of
-/// their time, which is the time of writing unless one is given.
+/// their time, which is the time of writing unless one is given. Equal times take effect in order of writing.
 /// </remarks>
 public sealed class EventWriter<TEvent> : IAsyncDisposable
 {
@@ -17,13 +17,15 @@ public sealed class EventWriter<TEvent> : IAsyncDisposable
     private readonly TimeProvider _clock;
     private readonly WriterSet _siblings;
     private readonly BatchWriter _batches;
+    private readonly bool _isOrdered;
     private readonly bool _needsClock;
     private long _latestTicks;
 
     internal EventWriter(StreamLink link, WriterSet siblings)
     {
         (_spec, _schedule, _clock, _siblings) = ((StreamSpec<TEvent>)link.Kind.Spec, link.Schedule, link.Client.Options.TimeProvider, siblings);
-        _needsClock = _schedule.Clock == StepClock.Wall || !link.Kind.Rule.IsAdditive;
+        _isOrdered = !link.Kind.Rule.IsAdditive;
+        _needsClock = _schedule.Clock == StepClock.Wall || _isOrdered;
         siblings.Add(_batches = new BatchWriter(link));
     }
 
@@ -35,10 +37,13 @@ public sealed class EventWriter<TEvent> : IAsyncDisposable
     /// <summary>Queues an event for the step that covers <paramref name="time"/>, or for the oldest open one if that is closed.</summary>
     /// <remarks>On the wall clock, a time in the future counts as the present.</remarks>
     /// <exception cref="ContinualDpException">The event is not valid, the time is after the last step, or the schedule has no times.</exception>
-    public ValueTask WriteAsync(TEvent item, DateTimeOffset time, CancellationToken cancellationToken = default) => AddAsync(
-        item,
-        _schedule.Clock == StepClock.Wall && Now() is var now && time >= now ? StampAt(now) : new Stamp(_schedule.StampAt(time, isPresent: false), EventOrder.OfEvent(time.UtcTicks)),
-        cancellationToken);
+    public ValueTask WriteAsync(TEvent item, DateTimeOffset time, CancellationToken cancellationToken = default)
+    {
+        var stamp = _schedule.Clock == StepClock.Wall && Now() is var now && time >= now
+            ? StampAt(now)
+            : new Stamp(_schedule.StampAt(time, isPresent: false), EventOrder.OfEvent(time.UtcTicks), NextTurn());
+        return AddAsync(item, stamp, cancellationToken);
+    }
 
     /// <summary>Returns once all events written so far are stored.</summary>
     /// <exception cref="ContinualDpException">They could not be stored.</exception>
@@ -63,7 +68,10 @@ public sealed class EventWriter<TEvent> : IAsyncDisposable
         return new DateTimeOffset(Volatile.Read(ref _latestTicks), TimeSpan.Zero);
     }
 
-    private Stamp StampAt(DateTimeOffset now) => new(_schedule.Clock == StepClock.Wall ? _schedule.StampAt(now, isPresent: true) : 0, EventOrder.OfWriting(now));
+    private Stamp StampAt(DateTimeOffset now) =>
+        new(_schedule.Clock == StepClock.Wall ? _schedule.StampAt(now, isPresent: true) : 0, EventOrder.OfWriting(now), NextTurn());
+
+    private long NextTurn() => _isOrdered ? Turns.Next() : 0;
 
     private ValueTask AddAsync(TEvent item, Stamp stamp, CancellationToken token) =>
         _batches.TryAdd(_spec.Read(item), stamp) is { } room ? WaitAndAddAsync(room, item, stamp, token) : default;

@@ -34,7 +34,7 @@ internal sealed class ShardUpload
         var upload = new ShardUpload(link, shard);
         foreach (var source in sources)
         {
-            upload.Plan(source, await link.GetTokensAsync(shard, source.Producer, token), steps);
+            await upload.PlanAsync(source, steps, token);
         }
 
         return upload;
@@ -62,7 +62,8 @@ internal sealed class ShardUpload
                     continue;
                 }
 
-                _batch.Add(step == Source.Untimed ? present.Step : step, item, step == Source.Untimed ? present.Time : EventOrder.OfEvent(cursor.Step.Rows.TicksOf(row)));
+                var stamp = step == Source.Untimed ? present : present with { Step = step, Time = EventOrder.OfEvent(cursor.Step.Rows.TicksOf(row)) };
+                _batch.Add(stamp.Step, item, stamp.Time, stamp.Turn);
                 _unsent++;
                 if (!cursor.HasMoved)
                 {
@@ -84,36 +85,43 @@ internal sealed class ShardUpload
         $"{source.Name}: the rows already taken from this source have changed, so nothing more was stored. Put them back as they were; "
         + "a last line that was cut off must stay so. If this is a new file in an old one's place, give it a name of its own with --source.");
 
-    private void Plan(Source source, Dictionary<long, long> tokens, (long First, long Last)? steps)
+    private async Task PlanAsync(Source source, (long First, long Last)? steps, CancellationToken token)
     {
-        var lasting = tokens.GetValueOrDefault(Source.Untimed);
-        if (lasting != 0 && (lasting == SourceStep.TimedToken) != steps.HasValue)
+        Task<int> FindAsync(long step, long[] candidates) => _link.FindTokenAsync(_shard, source.Producer, step, candidates, token);
+
+        HashSet<long> marked = [.. await _link.GetMarkedStepsAsync(_shard, source.Producer, token)];
+        var isKnown = marked.Contains(Source.Untimed);
+        var wasTimed = isKnown && await FindAsync(Source.Untimed, [SourceStep.TimedToken]) == 0;
+        if (isKnown && wasTimed != steps.HasValue)
         {
             throw new InputException(
                 $"{source.Name} was ingested {(steps is null ? "with" : "without")} --time before, so its rows could now count twice. "
                 + "Ingest it the same way again. If these are other events, name them with --source.");
         }
 
-        if (steps is null && lasting != 0)
+        if (steps is null && isKnown)
         {
             Known.Add(source);
         }
-        else if (steps is not null && lasting == 0 && _shard == 0 && source is { IsAnonymous: false, Steps.Count: > 0 })
+        else if (steps is not null && !isKnown && _shard == 0 && source is { IsAnonymous: false, Steps.Count: > 0 })
         {
             _firstMarks.Add(new Mark(source.Producer, Source.Untimed, 0, SourceStep.TimedToken));
         }
 
         var (first, last) = steps ?? (Source.Untimed, Source.Untimed);
-        if (tokens.Any(left => left.Value != 0 && left.Key >= first && left.Key <= last && !source.Steps.ContainsKey(left.Key)))
+        if (marked.Any(step => step >= first && step <= last && !source.Steps.ContainsKey(step)))
         {
             throw Changed(source);
         }
 
         foreach (var (number, step) in source.Steps)
         {
-            var mark = new Mark(source.Producer, number, 0, tokens.GetValueOrDefault(number));
+            var (taken, left) = marked.Contains(number)
+                ? await step.FindTakenAsync(candidates => FindAsync(number, candidates)) ?? throw Changed(source)
+                : step.NoneTaken;
+            var mark = new Mark(source.Producer, number, 0, left);
             _steps.TryAdd(number, []);
-            _steps[number].Add(new Cursor(step, step.RowsBehind(mark.Next) ?? throw Changed(source), new ShardRouter(_link.Kind, source.Producer)) { Mark = mark });
+            _steps[number].Add(new Cursor(step, taken, new ShardRouter(_link.Kind, source.Producer)) { Mark = mark });
         }
     }
 

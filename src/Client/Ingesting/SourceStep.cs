@@ -11,8 +11,8 @@ namespace ContinualDp.Client.Ingesting;
 
 /// <summary>One source's rows in one step, or all its rows where they have no times.</summary>
 /// <remarks>
-/// A shard remembers only a token: a SHA-256 digest, salted with the stream's id, of the sum of the prints of the rows
-/// sent so far. A print covers a row's text and place. Summing them lets a token stand for a part of the rows in the
+/// A shard remembers only a token, under a secret of its own: a SHA-256 digest of the stream's id and of the sum of the prints
+/// of the rows sent so far. A print covers a row's text and place. Summing them lets a token stand for a part of the rows in the
 /// file's order or in order of time, and takes one digest a batch instead of one a row.
 /// </remarks>
 internal sealed class SourceStep(Guid stream, FoldRule rule)
@@ -20,11 +20,14 @@ internal sealed class SourceStep(Guid stream, FoldRule rule)
     /// <summary>The lasting token of a source that is ingested with times, whose other tokens end with their steps.</summary>
     public const long TimedToken = 1;
 
+    private const int CandidatesAtOnce = 1 << 16;
+
     private readonly long _seed = BinaryPrimitives.ReadInt64LittleEndian(stream.ToByteArray());
     private readonly List<ulong> _prints = [];
-    private Dictionary<long, BitArray?>? _found;
 
     public StepRows Rows { get; } = new(rule);
+
+    public (BitArray Rows, long Token) NoneTaken => (new BitArray(Rows.Count), 0);
 
     public void Add(ReadOnlySpan<char> text, long ticks, in EncodedEvent item)
     {
@@ -44,29 +47,31 @@ internal sealed class SourceStep(Guid stream, FoldRule rule)
         return BinaryPrimitives.ReadInt64LittleEndian(bytes) | long.MinValue;
     }
 
-    /// <summary>The rows that a token stands for; null if no such rows are here, so that they must have changed.</summary>
-    public BitArray? RowsBehind(long token)
+    /// <summary>The rows that a shard's token stands for; null if no such rows are here, so that they must have changed.</summary>
+    /// <param name="find">Asks the shard which of some tokens is its own.</param>
+    public async Task<(BitArray Rows, long Token)?> FindTakenAsync(Func<long[], Task<int>> find)
     {
-        if (!(_found ??= []).TryGetValue(token, out var rows))
+        var whole = TokenOf(_prints.Aggregate(0UL, (sum, print) => sum + print));
+        return await find([0, whole]) switch
         {
-            _found[token] = rows = token == 0 ? new BitArray(Rows.Count)
-                : token == TokenOf(_prints.Aggregate(0UL, (sum, print) => sum + print)) ? new BitArray(Rows.Count, true)
-                : Search(token, Enumerable.Range(0, Rows.Count)) ?? (rule.IsAdditive ? null : Search(token, Rows.InOrder()));
-        }
-
-        return rows;
+            0 => NoneTaken,
+            1 => (new BitArray(Rows.Count, true), whole),
+            _ => await SearchAsync(Enumerable.Range(0, Rows.Count), find) ?? (rule.IsAdditive ? null : await SearchAsync(Rows.InOrder(), find)),
+        };
     }
 
-    private BitArray? Search(long token, IEnumerable<int> order)
+    private async Task<(BitArray Rows, long Token)?> SearchAsync(IEnumerable<int> order, Func<long[], Task<int>> find)
     {
         var (rows, sum) = (new BitArray(Rows.Count), 0UL);
-        foreach (var row in order)
+        foreach (var stretch in order.Chunk(CandidatesAtOnce))
         {
-            rows[row] = true;
-            sum += _prints[row];
-            if (TokenOf(sum) == token)
+            // The token is gone if its step was sealed meanwhile. The write then fails, and the upload starts over.
+            long[] candidates = [0, .. stretch.Select(row => TokenOf(sum += _prints[row]))];
+            var place = await find(candidates);
+            Array.ForEach(place < 0 ? stretch : stretch[..place], row => rows[row] = true);
+            if (place >= 0)
             {
-                return rows;
+                return place == 0 ? NoneTaken : (rows, candidates[place]);
             }
         }
 

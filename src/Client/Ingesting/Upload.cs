@@ -62,7 +62,7 @@ internal sealed class Upload(PrivateStream stream, List<Source> sources, long? l
 
         var total = sources.Sum(source => source.Steps.Values.Sum(step => (long)step.Rows.Count));
         var now = call.Terminal.Clock.GetUtcNow();
-        var present = new Stamp(link.Schedule.Clock == StepClock.Wall ? Math.Max(1, link.Schedule.StepAt(now)) : 0, EventOrder.OfWriting(now));
+        var present = new Stamp(link.Schedule.Clock == StepClock.Wall ? Math.Max(1, link.Schedule.StepAt(now)) : 0, EventOrder.OfWriting(now), Turns.Next());
         try
         {
             foreach (var shard in shards)

@@ -18,6 +18,8 @@ internal sealed class ShardGrain(RecordStore store, TimeProvider clock) : Guarde
 
     public Task<bool> WriteAsync(Batch batch) => ChangeAsync(async state =>
     {
+        batch = state.Lock(batch);
+
         // Marks that do not match may only mean that another activation took the batch before.
         var isNew = state.IsNew(batch) ?? (state = await RefreshAsync(state)).IsNew(batch);
         if (isNew == true)
@@ -28,7 +30,10 @@ internal sealed class ShardGrain(RecordStore store, TimeProvider clock) : Guarde
         return isNew is not null;
     });
 
-    public Task<Dictionary<long, long>> GetTokensAsync(Guid producer) => ChangeAsync(async state => (await RefreshAsync(state)).TokensOf(producer));
+    public Task<long[]> GetMarkedStepsAsync(Guid producer) => ChangeAsync(async state => (await RefreshAsync(state)).StepsMarkedBy(producer));
+
+    public Task<int> FindTokenAsync(Guid producer, long step, long[] candidates) =>
+        ChangeAsync(async state => (await RefreshAsync(state)).FindToken(producer, step, candidates));
 
     public Task<Immutable<byte[]>> SealAsync(long first, long last) => ChangeAsync(async state =>
         state.CanSealFrom(first) || (state = await RefreshAsync(state)).CanSealFrom(first)

@@ -6,86 +6,114 @@ using ContinualDp.Grains.Storage;
 namespace ContinualDp.Grains.Shards;
 
 /// <summary>The stored events of the steps that are not yet forgotten, with the tokens that last while a step is open.</summary>
-internal sealed class ShardInbox(HeadRecord head, ByteReader? stored)
+/// <remarks>
+/// Entries lie on shelves, each a log for 2^k consecutive steps, wider the further ahead they are. A shelf is thrown away
+/// whole when its first step is forgotten, and its later steps move to narrower ones. So no event outlasts its step in
+/// storage, whatever else waits there, and none is written more often than the logarithm of how far ahead it was dated.
+/// </remarks>
+internal sealed class ShardInbox
 {
-    private readonly PagedLog _log = new(head, stored);
+    private readonly HeadRecord _head;
+    private readonly SortedDictionary<long, Shelf> _shelves = [];
     private readonly Dictionary<long, List<byte[]>> _events = [];
     private readonly Dictionary<long, Dictionary<Guid, long>> _tokens = [];
-    private readonly Queue<(long Number, long LastStep)> _entries = [];
+    private long _forgotten;
 
-    public async Task LoadAsync(long forgotten)
+    public ShardInbox(HeadRecord head, ByteReader? stored)
     {
-        await foreach (var entry in _log.ReadAsync())
+        _head = head;
+        for (var left = stored?.Count() ?? 0; left > 0; left--)
         {
-            var reader = new ByteReader(entry.Content);
-            var marks = reader.List(() => new Mark(new Guid(reader.Blob()), reader.Number(), 0, reader.Number()));
-            var parts = reader.List(() => new BatchPart(reader.Number(), reader.Blob()));
-            Index(entry.Number, marks.FindAll(mark => mark.Step > forgotten), parts.FindAll(part => part.Step > forgotten));
+            _shelves[stored!.Number()] = new Shelf(new PagedLog(head, stored), []);
         }
     }
 
-    public void Add(List<Mark> marks, List<BatchPart> parts)
+    public async Task LoadAsync(long forgotten)
     {
-        _log.Append(ByteWriter.Bytes(writer =>
+        _forgotten = forgotten;
+        foreach (var shelf in _shelves.Values)
         {
-            writer.List(marks, mark =>
+            await foreach (var stored in shelf.Log.ReadAsync())
             {
-                writer.Blob(mark.Producer.ToByteArray());
-                writer.Numbers([mark.Step, mark.Next]);
-            });
-            writer.List(parts, part =>
-            {
-                writer.Number(part.Step);
-                writer.Blob(part.Events);
-            });
-        }));
-        Index(_log.Last, marks, parts);
+                shelf.Entries.Add(InboxEntry.Read(new ByteReader(stored.Content)));
+                Index(shelf.Entries[^1]);
+            }
+        }
+    }
+
+    public void Add(InboxEntry entry)
+    {
+        Shelve(entry);
+        Index(entry);
     }
 
     public long TokenOf(Guid producer, long step) => _tokens.GetValueOrDefault(step)?.GetValueOrDefault(producer) ?? 0;
 
-    public IEnumerable<KeyValuePair<long, long>> TokensOf(Guid producer) =>
-        _tokens.Where(step => step.Value.ContainsKey(producer)).Select(step => KeyValuePair.Create(step.Key, step.Value[producer]));
+    public IEnumerable<long> StepsMarkedBy(Guid producer) => _tokens.Where(step => step.Value.ContainsKey(producer)).Select(step => step.Key);
 
-    /// <summary>A step's events in order of arrival. They leave memory, and stay stored until the step is forgotten.</summary>
+    /// <summary>A step's events in order of arrival, once. They stay stored until the step is forgotten.</summary>
     public IEnumerable<StepEvents> Take(long step)
     {
         _tokens.Remove(step);
         return _events.Remove(step, out var parts) ? parts.Select(part => StepEvents.Read(new ByteReader(part))) : [];
     }
 
-    /// <summary>Drops the oldest batches while they lie in these steps, and tells whether there were any.</summary>
+    /// <summary>Drops all that lies in these steps, and tells whether that changed what is stored.</summary>
     public async Task<bool> ForgetAsync(long through)
     {
-        long last = 0;
-        while (_entries.TryPeek(out var entry) && entry.LastStep <= through)
+        _forgotten = through;
+        var due = _shelves.TakeWhile(shelf => shelf.Key <= through).ToList();
+        foreach (var (firstStep, shelf) in due)
         {
-            last = _entries.Dequeue().Number;
+            _shelves.Remove(firstStep);
+            await shelf.Log.TrimAsync(long.MaxValue);
+            shelf.Entries.ForEach(entry => Shelve(entry.After(through)));
         }
 
-        await _log.TrimAsync(last);
-        return last > 0;
+        return due.Count > 0;
     }
 
-    public void Save(ByteWriter writer) => _log.Save(writer);
-
-    private void Index(long number, List<Mark> marks, List<BatchPart> parts)
+    public void Save(ByteWriter writer) => writer.List(_shelves, shelf =>
     {
-        long lastStep = 0;
-        foreach (var mark in marks)
+        writer.Number(shelf.Key);
+        shelf.Value.Log.Save(writer);
+    });
+
+    // The roundest number in binary that the step begins with and that is not forgotten. It stays the same until it is.
+    private long FirstOfShelf(long step)
+    {
+        while ((step & (step - 1)) > _forgotten)
+        {
+            step &= step - 1;
+        }
+
+        return step;
+    }
+
+    private void Shelve(InboxEntry entry)
+    {
+        foreach (var (firstStep, part) in entry.Split(FirstOfShelf))
+        {
+            var shelf = _shelves.GetValueOrDefault(firstStep) ?? (_shelves[firstStep] = new Shelf(new PagedLog(_head, null), []));
+            shelf.Log.Append(ByteWriter.Bytes(part.Write));
+            shelf.Entries.Add(part);
+        }
+    }
+
+    private void Index(InboxEntry entry)
+    {
+        foreach (var mark in entry.Marks)
         {
             _tokens.TryAdd(mark.Step, []);
             _tokens[mark.Step][mark.Producer] = mark.Next;
-            lastStep = Math.Max(lastStep, mark.Step);
         }
 
-        foreach (var part in parts)
+        foreach (var part in entry.Parts)
         {
             _events.TryAdd(part.Step, []);
             _events[part.Step].Add(part.Events);
-            lastStep = Math.Max(lastStep, part.Step);
         }
-
-        _entries.Enqueue((number, lastStep));
     }
+
+    private sealed record Shelf(PagedLog Log, List<InboxEntry> Entries);
 }

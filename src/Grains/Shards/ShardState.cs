@@ -14,6 +14,10 @@ internal sealed class ShardState
     private readonly LoggedTable _producers;
     private readonly ShardInbox _inbox;
     private readonly SealedSteps _steps;
+    private readonly TokenLock _lock;
+
+    // Format 1 kept all waiting events in one log. Its place in the head stays, empty.
+    private readonly PagedLog _formerInbox;
     private Phase _phase;
     private long _storedSealed;
 
@@ -23,8 +27,10 @@ internal sealed class ShardState
         _phase = (Phase)(stored?.Count() ?? 0);
         _storedSealed = stored?.Number() ?? 0;
         _producers = new LoggedTable(new HashTable(), head, stored);
-        _inbox = new ShardInbox(head, stored);
+        _formerInbox = new PagedLog(head, stored);
         _steps = new SealedSteps(settings.Rule, head, stored);
+        _inbox = new ShardInbox(head, head.Format == 1 ? null : stored);
+        _lock = new TokenLock(settings.SubjectKey);
         IsChanged = stored is null;
     }
 
@@ -51,11 +57,19 @@ internal sealed class ShardState
 
         var state = new ShardState(head, settings, stored);
         await Task.WhenAll(state._producers.LoadAsync(), state._inbox.LoadAsync(state._steps.Forgotten), state._steps.LoadAsync());
+        if (head.Format == 1)
+        {
+            await state.UpgradeAsync();
+        }
+
         state._steps.SealThrough(state._storedSealed, state._inbox);
         return state;
     }
 
     public Task<bool> IsCurrentAsync() => _head.IsCurrentAsync();
+
+    /// <summary>The batch with its tokens as they are stored, which is the form that <see cref="IsNew"/> and <see cref="Add"/> take.</summary>
+    public Batch Lock(Batch batch) => batch with { Marks = Lock(batch.Marks) };
 
     /// <summary>Checks a batch without changing anything: true if it is new, false if it was taken before, null if its marks do not match.</summary>
     public bool? IsNew(Batch batch)
@@ -87,11 +101,11 @@ internal sealed class ShardState
         // A writer's clock may be a little ahead. Pulling its stamps back would make an event's step depend on when its batch filled up.
         var latest = Math.Clamp(_settings.WallClock?.StepAt(now + _settings.WallClock.Grace) ?? long.MaxValue, open, _settings.LastStep);
         var hasSubjects = _settings.Rule.Subjects != SubjectKind.None;
-        _inbox.Add(
+        _inbox.Add(new InboxEntry(
             [.. batch.Marks.Where(mark => mark.Step > 0)],
             [.. batch.Parts.Select(part => new BatchPart(
                 Math.Clamp(part.Step, open, latest),
-                hasSubjects ? SubjectHasher.WithKeyedSubjects(part.Events, _settings.SubjectKey) : part.Events))]);
+                hasSubjects ? SubjectHasher.WithKeyedSubjects(part.Events, _settings.SubjectKey) : part.Events))]));
         foreach (var mark in batch.Marks.Where(mark => mark.Step == 0))
         {
             _producers[Key(mark.Producer)] = mark.Next;
@@ -100,7 +114,11 @@ internal sealed class ShardState
         IsChanged = true;
     }
 
-    public Dictionary<long, long> TokensOf(Guid producer) => new(_inbox.TokensOf(producer)) { [0] = _producers[Key(producer)] };
+    public long[] StepsMarkedBy(Guid producer) => [.. _inbox.StepsMarkedBy(producer), .. _producers[Key(producer)] == 0 ? [] : (long[])[0]];
+
+    /// <inheritdoc cref="IShardInbox.FindTokenAsync"/>
+    public int FindToken(Guid producer, long step, long[] candidates) =>
+        Array.IndexOf(_lock.Lock(Key(producer), candidates), TokenOf(new Mark(producer, step, 0, 0)));
 
     /// <summary>Whether a caller that has published all before <paramref name="first"/> agrees with this memory. If not, one of the two is stale.</summary>
     public bool CanSealFrom(long first) => _phase != Phase.Erased && _steps.Forgotten < first && first <= _steps.Sealed + 1;
@@ -166,12 +184,41 @@ internal sealed class ShardState
 
     private long TokenOf(Mark mark) => mark.Step == 0 ? _producers[Key(mark.Producer)] : _inbox.TokenOf(mark.Producer, mark.Step);
 
+    private Mark[] Lock(IEnumerable<Mark> marks) =>
+    [
+        .. marks.GroupBy(mark => mark.Producer).SelectMany(own =>
+        {
+            var tokens = _lock.Lock(Key(own.Key), [.. own.SelectMany(mark => (long[])[mark.Expected, mark.Next])]);
+            return own.Select((mark, i) => mark with { Expected = tokens[2 * i], Next = tokens[2 * i + 1] });
+        }),
+    ];
+
+    // Format 1 stored tokens as they came, and could keep the events of published steps. The next commit replaces both.
+    private async Task UpgradeAsync()
+    {
+        await _producers.DiscardAsync();
+        foreach (var producer in _producers.Keys.ToList())
+        {
+            _producers[producer] = _lock.Lock(producer, [_producers[producer]])[0];
+        }
+
+        await foreach (var stored in _formerInbox.ReadAsync())
+        {
+            var entry = InboxEntry.Read(new ByteReader(stored.Content)).After(_steps.Forgotten);
+            _inbox.Add(entry with { Marks = [.. Lock(entry.Marks)] });
+        }
+
+        await _formerInbox.TrimAsync(long.MaxValue);
+        IsChanged = true;
+    }
+
     private void Save(ByteWriter writer)
     {
         _settings.Write(writer);
         writer.Numbers([(int)_phase, _steps.Sealed]);
         _producers.Save(writer);
-        _inbox.Save(writer);
+        _formerInbox.Save(writer);
         _steps.Save(writer);
+        _inbox.Save(writer);
     }
 }

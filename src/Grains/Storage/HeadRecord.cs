@@ -23,11 +23,14 @@ internal sealed class HeadRecord
 
     private HeadRecord(RecordStore store, string name, string? etag) => (_store, _name, _etag) = (store, name, etag);
 
+    /// <summary>The stored format of the content that was read. Commits always write the newest.</summary>
+    public int Format { get; private init; }
+
     /// <summary>Reads the head; its content is null where there is none.</summary>
     public static async Task<(HeadRecord Head, ByteReader? Content)> OpenAsync(RecordStore store, string name)
     {
-        var (content, etag) = await store.ReadAsync(name);
-        var head = new HeadRecord(store, name, etag);
+        var (content, etag, format) = await store.ReadAsync(name);
+        var head = new HeadRecord(store, name, etag) { Format = format };
         var reader = content is null ? null : new ByteReader(content);
         head._garbage.AddRange(reader?.List(reader.Number) ?? []);
         return (head, reader);
@@ -105,7 +108,7 @@ internal sealed class HeadRecord
 
     private async Task DeletePageAsync(long page)
     {
-        if (await _store.ReadAsync(PageName(page)) is (not null, var etag))
+        if (await _store.ReadAsync(PageName(page)) is (not null, var etag, _))
         {
             await _store.DeleteAsync(PageName(page), etag);
         }

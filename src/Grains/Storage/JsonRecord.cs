@@ -12,7 +12,7 @@ internal readonly struct JsonRecord<T>(RecordStore store, string name)
     /// <summary>Stores what <paramref name="change"/> returns, unless that is the value it was given.</summary>
     public async Task<T> UpdateAsync(Func<T?, T> change)
     {
-        var (content, etag) = await store.ReadAsync(name);
+        var (content, etag, _) = await store.ReadAsync(name);
         var before = Parse(content);
         var after = change(before);
         if (!ReferenceEquals(before, after))

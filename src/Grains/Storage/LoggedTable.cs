@@ -98,7 +98,13 @@ internal sealed class LoggedTable : ITable
         _loggedSinceTidy = 0;
     }
 
-    public Task DiscardAsync() => _log.TrimAsync(long.MaxValue);
+    /// <summary>Drops all that is stored or waits to be. The rows stay in memory.</summary>
+    public Task DiscardAsync()
+    {
+        TakeEdits();
+        (_logged, _sweep, _keysToSweep) = (0, null, null);
+        return _log.TrimAsync(long.MaxValue);
+    }
 
     public void Save(ByteWriter writer)
     {

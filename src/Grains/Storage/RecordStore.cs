@@ -19,7 +19,7 @@ internal sealed class StoredRecord
 /// <summary>Named records on plain grain storage. Each is a format version, its content, and a checksum over both and its name.</summary>
 internal sealed partial class RecordStore(IGrainStorage storage)
 {
-    public const byte FormatVersion = 1;
+    public const byte FormatVersion = 2;
 
     private const string StateName = "cdp";
     private const int ChecksumBytes = sizeof(ulong);
@@ -34,12 +34,12 @@ internal sealed partial class RecordStore(IGrainStorage storage)
     /// <summary>A record name for a user's text, in letters that every provider takes.</summary>
     public static string NameOf(string type, string text) => $"{type}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 16)}";
 
-    public async Task<(byte[]? Content, string? ETag)> ReadAsync(string name)
+    public async Task<(byte[]? Content, string? ETag, int Format)> ReadAsync(string name)
     {
         var state = await CallAsync(storage.ReadStateAsync, name, new GrainState<StoredRecord>(new()));
         if (!state.RecordExists)
         {
-            return (null, state.ETag);
+            return (null, state.ETag, FormatVersion);
         }
 
         var bytes = state.State?.Bytes;
@@ -48,7 +48,7 @@ internal sealed partial class RecordStore(IGrainStorage storage)
             throw Damaged(name);
         }
 
-        return bytes[0] == FormatVersion ? (bytes[1..^ChecksumBytes], state.ETag) : throw TooNew($"The stored record '{name}'");
+        return bytes[0] <= FormatVersion ? (bytes[1..^ChecksumBytes], state.ETag, bytes[0]) : throw TooNew($"The stored record '{name}'");
     }
 
     /// <summary>Writes if the record still has this ETag, and returns the new one. After a failure the write may or may not have landed.</summary>

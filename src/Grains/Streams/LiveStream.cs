@@ -99,6 +99,8 @@ internal sealed class LiveStream
 
     public async Task CloseAsync()
     {
+        // No later step will make up for a forgetting that a crash cut short.
+        await ForgetPublishedAsync();
         await _host.OnEveryShardAsync(shard => shard.CloseAsync());
         await Record.EnterAsync(StreamPhase.Closed);
     }

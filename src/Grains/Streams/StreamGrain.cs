@@ -3,6 +3,7 @@ using ContinualDp.Contracts;
 using ContinualDp.Grains.Common;
 using ContinualDp.Grains.Storage;
 using ContinualDp.Histograms;
+using ContinualDp.Writing;
 using Orleans.Concurrency;
 
 namespace ContinualDp.Grains.Streams;
@@ -21,6 +22,7 @@ internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySour
     private Task<GrainFaultException?>? _closing;
     private TaskCompletionSource _news = new();
     private IGrainTimer? _timer;
+    private DateTimeOffset _lastArrival;
 
     private string Name => this.GetPrimaryKeyString();
 
@@ -42,6 +44,14 @@ internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySour
     }
 
     public async Task<StreamIdentity> OpenAsync() => (await Slot.OpenAsync()).Definition.Identity;
+
+    public async Task<Arrival> ArriveAsync()
+    {
+        // A clock that is set back must not put a later request before an earlier one.
+        var time = _lastArrival = clock.GetUtcNow() is var now && now > _lastArrival ? now : _lastArrival;
+        var turn = Turns.Next();
+        return new Arrival(await OpenAsync(), time, turn);
+    }
 
     public Task<StreamProgress> InspectAsync(Guid id) => Slot.ChangeAsync(id, stream => Task.FromResult(stream.Progress(clock.GetUtcNow())), afresh: true);
 

@@ -7,11 +7,11 @@ namespace ContinualDp.Http.Bodies;
 /// <summary>Reads a request's JSON whole, within the limit on its size.</summary>
 internal sealed class BodyReader(int mostBytes)
 {
-    public static T Parse<T>(ReadOnlySpan<byte> body)
+    public static T Parse<T>(ReadOnlySpan<byte> body, JsonSerializerOptions? options = null)
     {
         try
         {
-            return JsonSerializer.Deserialize<T>(body, HttpJson.Input) ?? throw new JsonException();
+            return JsonSerializer.Deserialize<T>(body, options ?? HttpJson.Input) ?? throw new JsonException();
         }
         catch (JsonException error)
         {
@@ -45,7 +45,7 @@ internal sealed class BodyReader(int mostBytes)
     }
 
     // The serializer tells its faults apart only in messages, which speak of .NET types.
-    private static string Cause(JsonException error) => error switch
+    public static string Cause(JsonException error) => error switch
     {
         { InnerException: JsonException } => "it is not well-formed JSON",
         _ when Says(error, "could not be mapped") => "there is no such field",

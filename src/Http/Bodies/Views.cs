@@ -51,6 +51,10 @@ internal sealed record StepRelease(long Step, string? Time, IReadOnlyList<Series
 
 internal sealed record SeriesValue(string Series, long? Value, decimal? Stderr, long? Bound, string? Label);
 
+internal sealed record PostResult(IReadOnlyList<SkippedEvent> Skipped);
+
+internal sealed record SkippedEvent(int Index, string Detail);
+
 internal sealed record ReleaseList(IReadOnlyList<StepRelease> Releases, long? Next);
 
 internal sealed record Plan(Method Method, IReadOnlyList<Forecast> Methods, string Protection, string Promise, IReadOnlyList<string> Warnings)

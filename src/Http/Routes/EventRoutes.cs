@@ -6,34 +6,37 @@ using Microsoft.AspNetCore.Mvc;
 namespace ContinualDp.Http.Routes;
 
 /// <summary>Takes events, and closes the steps of a manual clock.</summary>
-internal sealed class EventRoutes(PrivateStreams streams, BodyReader bodies, TimeProvider clock)
+internal sealed class EventRoutes(PrivateStreams streams, BodyReader bodies)
 {
     private const string KeyHeader = "Idempotency-Key";
 
-    private readonly Lock _gate = new();
-    private DateTimeOffset _lastArrival;
-
     public void Map(IEndpointRouteBuilder routes)
     {
-        routes.MapPost("/streams/{name}/events", PostAsync).Takes<EventsRequest>().Produces(StatusCodes.Status204NoContent)
+        routes.MapPost("/streams/{name}/events", PostAsync).Takes<EventsRequest>().Produces(StatusCodes.Status204NoContent).Produces<PostResult>()
             .Declare(ContinualDpPolicies.Writer, "PostEvents", "Stores a batch of events. With an Idempotency-Key, repeating it counts nothing twice.");
         routes.MapPost("/streams/{name}/advance", AdvanceAsync).Takes<AdvanceRequest>(isOptional: true).Produces<StepRelease>()
             .Declare(ContinualDpPolicies.Admin, "Advance", "Closes steps through the one given, which is safe to repeat; without a body, closes one.");
     }
 
-    private async Task<IResult> PostAsync(string name, [FromHeader(Name = KeyHeader)] string? key, HttpRequest request, CancellationToken token)
+    private async Task<IResult> PostAsync(
+        string name, [FromHeader(Name = KeyHeader)] string? key, [FromQuery] string? bad, HttpRequest request, CancellationToken token)
     {
-        // The time is taken before the body is read, so that one event more moves no other to a later step.
-        var arrival = Arrive();
+        var skipsBad = bad switch
+        {
+            null or "refuse" => false,
+            "skip" => true,
+            _ => throw ContinualDpException.Invalid("The parameter bad must be refuse or skip."),
+        };
         if (request.Headers.ContainsKey(KeyHeader))
         {
             Limits.RequireName(key, $"The {KeyHeader}");
         }
 
+        // The time is taken before the body is read, so that one event more moves no other to a later step or turn.
+        var (link, arrival) = await streams.ArriveAsync(name, token);
         var body = await bodies.ReadBytesAsync(request);
-        var events = BodyReader.Parse<EventsRequest>(body).Events;
-        var link = (await streams.OpenAsync(name, token)).Link;
-        var post = new EventPost(link, PostMark.Of(link.Id, Caller.NameOf(request.HttpContext), key, body), arrival);
+        var events = skipsBad ? EventEntries.ParseEach(body) : EventEntries.ParseAll(body);
+        var post = new EventPost(link, PostMark.Of(link.Id, Caller.NameOf(request.HttpContext), key, body), arrival, skipsBad);
         try
         {
             await post.StoreAsync(events);
@@ -45,7 +48,7 @@ internal sealed class EventRoutes(PrivateStreams streams, BodyReader bodies, Tim
                 : $"The cluster did not answer, and some events may be stored. Send the same body with the same {KeyHeader} again.");
         }
 
-        return Results.NoContent();
+        return skipsBad ? HttpJson.Answer(new PostResult(post.Skipped)) : Results.NoContent();
     }
 
     private async Task<IResult> AdvanceAsync(string name, HttpRequest request, CancellationToken token)
@@ -53,14 +56,5 @@ internal sealed class EventRoutes(PrivateStreams streams, BodyReader bodies, Tim
         var goal = await bodies.ReadBytesAsync(request) is { Length: > 0 } body ? BodyReader.Parse<AdvanceRequest>(body) : null;
         var stream = await streams.OpenAsync(name, token);
         return HttpJson.Answer(StepRelease.Of(await (goal is null ? stream.AdvanceAsync(token) : stream.AdvanceToAsync(goal.To, token))));
-    }
-
-    // A clock that stands still or is set back must not put a later request before an earlier one.
-    private DateTimeOffset Arrive()
-    {
-        lock (_gate)
-        {
-            return _lastArrival = clock.GetUtcNow() is var now && now > _lastArrival ? now : _lastArrival.AddTicks(1);
-        }
     }
 }

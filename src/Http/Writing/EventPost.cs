@@ -12,21 +12,24 @@ namespace ContinualDp.Http.Writing;
 /// The key alone picks a home shard, which is written first, with or without events. So of two bodies under one key, only
 /// one ever gets past it, and a retry of that one completes whatever its first try left undone.
 /// </remarks>
-internal sealed class EventPost(StreamLink link, Mark mark, DateTimeOffset arrival)
+internal sealed class EventPost(StreamLink link, Mark mark, Arrival arrival, bool skipsBad)
 {
     private readonly ShardRouter _router = new(link.Kind, mark.Producer);
-    private readonly long _writer = BitConverter.ToInt64(mark.Producer.ToByteArray());
+    private readonly long _seed = BitConverter.ToInt64(mark.Producer.ToByteArray());
     private readonly Schedule _schedule = link.Schedule;
 
+    /// <summary>The bad events that were left out. Each is judged by itself and the spec, so this tells nothing of other events.</summary>
+    public List<SkippedEvent> Skipped { get; } = [];
+
     // Where events are routed by their producer, this is their shard too, and one write is enough.
-    private int Home => _router.ShardOf(new EncodedEvent((ulong)_writer, [new Change(_writer, 0)]));
+    private int Home => _router.ShardOf(new EncodedEvent((ulong)_seed, [new Change(_seed, 0)]));
 
     /// <summary>Checks every event, and only then stores. It takes no token: a caller that hangs up must not leave half a batch.</summary>
-    public async Task StoreAsync(IReadOnlyList<PostedEvent> events)
+    public async Task StoreAsync(IEnumerable<EventEntry> events)
     {
         var (batches, home) = (Split(events), Home);
-        if (_schedule.Clock == StepClock.Wall && _schedule.StepAt(arrival) > _schedule.LastStep
-            && (await link.GetTokensAsync(home, mark.Producer, CancellationToken.None))[0] == 0)
+        if (_schedule.Clock == StepClock.Wall && _schedule.StepAt(arrival.Time) > _schedule.LastStep
+            && await link.GetMarkedStepsAsync(home, mark.Producer, CancellationToken.None) is [])
         {
             throw new ContinualDpException(ErrorReason.Finished, "The stream has reached its last step, and takes no more events.");
         }
@@ -35,23 +38,27 @@ internal sealed class EventPost(StreamLink link, Mark mark, DateTimeOffset arriv
         await Task.WhenAll(batches.Where(batch => batch.Key != home).Select(batch => WriteAsync(batch.Key, batch.Value)));
     }
 
-    private Dictionary<int, BatchBuilder> Split(IReadOnlyList<PostedEvent> events)
+    private Dictionary<int, BatchBuilder> Split(IEnumerable<EventEntry> events)
     {
         using var encoder = new EventEncoder(link.Kind);
         Dictionary<int, BatchBuilder> batches = [];
-        foreach (var (index, posted) in events.Index())
+        foreach (var (index, (posted, fault)) in events.Index())
         {
             try
             {
-                var item = encoder.Encode((posted ?? throw ContinualDpException.Invalid("An event cannot be null.")).ToRaw(link.Kind.Spec));
+                var item = encoder.Encode((posted ?? throw ContinualDpException.Invalid(fault ?? "An event cannot be null.")).ToRaw(link.Kind.Spec));
                 var (shard, stamp) = (_router.ShardOf(item), StampOf(posted.Time));
-                var batch = batches.GetValueOrDefault(shard) ?? (batches[shard] = new BatchBuilder(link.Kind, _writer));
+                var batch = batches.GetValueOrDefault(shard) ?? (batches[shard] = new BatchBuilder(link.Kind));
                 if (batch.IsFull)
                 {
                     throw new RefusalException(StatusCodes.Status413PayloadTooLarge, $"Only the first {Limits.Text(index)} of these events fit one batch. Nothing was stored; send fewer at a time.");
                 }
 
-                batch.Add(stamp.Step, item, stamp.Time);
+                batch.Add(stamp.Step, item, stamp.Time, stamp.Turn);
+            }
+            catch (ContinualDpException error) when (skipsBad)
+            {
+                Skipped.Add(new SkippedEvent(index, error.Message));
             }
             catch (ContinualDpException error)
             {
@@ -66,9 +73,9 @@ internal sealed class EventPost(StreamLink link, Mark mark, DateTimeOffset arriv
     private Stamp StampOf(DateTimeOffset? given)
     {
         var isWall = _schedule.Clock == StepClock.Wall;
-        return given is { } time && !(isWall && time >= arrival)
-            ? new Stamp(_schedule.StampAt(time, isPresent: false), EventOrder.OfEvent(time.UtcTicks))
-            : new Stamp(isWall ? Math.Clamp(_schedule.StepAt(arrival), 1, _schedule.LastStep) : 0, EventOrder.OfWriting(arrival));
+        return given is { } time && !(isWall && time >= arrival.Time)
+            ? new Stamp(_schedule.StampAt(time, isPresent: false), EventOrder.OfEvent(time.UtcTicks), arrival.Turn)
+            : new Stamp(isWall ? Math.Clamp(_schedule.StepAt(arrival.Time), 1, _schedule.LastStep) : 0, EventOrder.OfWriting(arrival.Time), arrival.Turn);
     }
 
     private async Task WriteAsync(int shard, BatchBuilder? events)

@@ -6,7 +6,10 @@ using ContinualDp.Contracts;
 namespace ContinualDp.Http.Writing;
 
 /// <summary>Makes a request a producer of one batch, whose token is a digest of the body.</summary>
-/// <remarks>A retry must find the mark of its first try after an upgrade too, so this is part of the stored format.</remarks>
+/// <remarks>
+/// A retry must find the mark of its first try after an upgrade too, so this is part of the stored format.
+/// The digest goes no further than the shard, which stores it under a secret.
+/// </remarks>
 internal static class PostMark
 {
     /// <param name="stream">The stream's id.</param>

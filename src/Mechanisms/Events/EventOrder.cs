@@ -2,14 +2,15 @@ using System.Runtime.InteropServices;
 
 namespace ContinualDp.Events;
 
-/// <summary>Puts a step's events in order of time, then of writer, then of writing.</summary>
+/// <summary>Puts a step's events in order of time, then of turn, then of their place in their batch.</summary>
 /// <remarks>
+/// An event gets its time and its turn as it is handed over, before any batch is made, so no other event can change them.
 /// The order of arrival will not do. One event more can fill a batch, which then overtakes another writer's; if that decided
 /// whether a join came before a leave, one event could change the effect of thousands.
 /// </remarks>
 internal static class EventOrder
 {
-    /// <summary>The time of an event that names its own. It never ties with <see cref="OfWriting"/>, since the two travel in different parts.</summary>
+    /// <summary>The time of an event that names its own. It follows the events that were written at that instant without one.</summary>
     public static long OfEvent(long ticks) => 2 * ticks + 1;
 
     public static long OfWriting(DateTimeOffset now) => 2 * now.UtcTicks;
@@ -23,17 +24,18 @@ internal static class EventOrder
 
     private static bool IsInOrder(List<StepEvents> parts)
     {
-        var previous = long.MinValue;
+        var (lastTime, lastTurn) = (long.MinValue, long.MinValue);
         foreach (var part in parts)
         {
-            foreach (var time in CollectionsMarshal.AsSpan(part.Times))
+            for (var index = 0; index < part.Times.Count; index++)
             {
-                if (time < previous)
+                var (time, turn) = (part.Times[index], part.TurnOf(index));
+                if (time < lastTime || (time == lastTime && turn < lastTurn))
                 {
                     return false;
                 }
 
-                previous = time;
+                (lastTime, lastTurn) = (time, turn);
             }
         }
 
@@ -52,6 +54,7 @@ internal static class EventOrder
         }
 
         KeyOrder.Sort(CollectionsMarshal.AsSpan(places));
+        SettleTies(CollectionsMarshal.AsSpan(places), parts);
         var merged = new StepEvents();
         merged.Changes.Capacity = parts.Sum(part => part.Changes.Count);
         merged.Subjects.Capacity = merged.Widths.Capacity = parts.Sum(part => part.Subjects.Count);
@@ -64,8 +67,29 @@ internal static class EventOrder
         return merged;
     }
 
-    private readonly record struct Place(long Time, int Part, int Index, int Start) : IKeyed
+    private static void SettleTies(Span<Place> byTime, List<StepEvents> parts)
     {
-        long IKeyed.Key => Time;
+        while (!byTime.IsEmpty)
+        {
+            var count = 1;
+            while (count < byTime.Length && byTime[count].Key == byTime[0].Key)
+            {
+                count++;
+            }
+
+            if (count > 1)
+            {
+                foreach (ref var place in byTime[..count])
+                {
+                    place = place with { Key = parts[place.Part].TurnOf(place.Index) };
+                }
+
+                KeyOrder.Sort(byTime[..count]);
+            }
+
+            byTime = byTime[count..];
+        }
     }
+
+    private readonly record struct Place(long Key, int Part, int Index, int Start) : IKeyed;
 }

@@ -17,8 +17,11 @@ internal sealed class StepEvents
     /// <summary>Each event's place in its step, where the order matters and events come in batches; otherwise empty.</summary>
     public List<long> Times { get; } = [];
 
-    /// <summary>Settles the order of events from different writers that have the same time.</summary>
-    public long Writer { get; set; }
+    /// <summary>For each of <see cref="Times"/>, when the event was handed over, which settles ties.</summary>
+    public List<long> Turns { get; } = [];
+
+    /// <summary>Settles ties among events of stored format 1, which have no turns. A step that it sealed must fold as it did then.</summary>
+    public long Writer { get; private set; }
 
     public static StepEvents Read(ByteReader reader)
     {
@@ -34,17 +37,19 @@ internal sealed class StepEvents
             events.Widths.Add(reader.Count());
         }
 
-        long time = 0;
-        for (var left = events.Times.Capacity = reader.Count(); left > 0; left--)
+        ReadGaps(reader, events.Times);
+        events.Writer = reader.Number();
+        if (!reader.AtEnd)
         {
-            events.Times.Add(time += reader.Number());
+            ReadGaps(reader, events.Turns);
         }
 
-        events.Writer = reader.Number();
         return events;
     }
 
     public int WidthOf(int index) => Widths.Count > 0 ? Widths[index] : 1;
+
+    public long TurnOf(int index) => Turns.Count > 0 ? Turns[index] : 0;
 
     public void Add(in EncodedEvent item, bool hasSubject)
     {
@@ -72,12 +77,28 @@ internal sealed class StepEvents
             writer.Number(Widths[i]);
         }
 
-        writer.Number(Times.Count);
-        for (var i = 0; i < Times.Count; i++)
-        {
-            writer.Number(Times[i] - (i == 0 ? 0 : Times[i - 1]));
-        }
-
+        WriteGaps(writer, Times);
         writer.Number(Writer);
+        WriteGaps(writer, Turns);
+    }
+
+    private static void ReadGaps(ByteReader reader, List<long> numbers)
+    {
+        long number = 0;
+        for (var left = numbers.Capacity = reader.Count(); left > 0; left--)
+        {
+            numbers.Add(number += reader.Number());
+        }
+    }
+
+    private static void WriteGaps(ByteWriter writer, List<long> numbers)
+    {
+        writer.Number(numbers.Count);
+        long previous = 0;
+        foreach (var number in CollectionsMarshal.AsSpan(numbers))
+        {
+            writer.Number(number - previous);
+            previous = number;
+        }
     }
 }

@@ -43,7 +43,7 @@ public sealed class AuditedOnGrainsTests(ClusterFixture fixture) : ClusterTest(f
         Release published = null;
         for (var step = 1; step <= Steps; step++)
         {
-            foreach (var events in history[step - 1].GroupBy(raw => raw.Writer).Reverse())
+            foreach (var events in history[step - 1].GroupBy(raw => raw.Writer).OrderBy(own => own.Key))
             {
                 await using var writer = stream.CreateWriter();
                 foreach (var raw in events)

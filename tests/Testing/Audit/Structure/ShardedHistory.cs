@@ -69,8 +69,8 @@ internal sealed class ShardedHistory
         {
             var encoded = encoder.Encode(new RawEvent { Subject = item.Subject, Number = item.Number, IsRemoval = item.IsRemoval, Categories = item.Categories });
             var shard = new ShardRouter(_kind, new Guid(item.Writer, 0, 0, new byte[8])).ShardOf(encoded);
-            var (builder, count) = lanes.TryGetValue((item.Writer, shard), out var lane) ? lane : (new BatchBuilder(_kind, item.Writer), 0);
-            builder.Add(0, encoded, item.Time);
+            var (builder, count) = lanes.TryGetValue((item.Writer, shard), out var lane) ? lane : (new BatchBuilder(_kind), 0);
+            builder.Add(0, encoded, item.Time, turn: item.Writer);
             lanes[(item.Writer, shard)] = (builder, ++count);
             if (count % BatchEvents == 0)
             {
