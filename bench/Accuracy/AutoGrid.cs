@@ -1,5 +1,5 @@
+using ContinualDp.Checks;
 using ContinualDp.Events;
-using ContinualDp.Specs;
 using ContinualDp.Testing.Accuracy;
 
 namespace ContinualDp.Bench.Accuracy;

@@ -1,7 +1,7 @@
 using System.Globalization;
+using ContinualDp.Checks;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Specs;
 using ContinualDp.Streams;
 using ContinualDp.Testing;
 using ContinualDp.Testing.Accuracy;

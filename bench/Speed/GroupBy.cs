@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using ContinualDp.Categorical;
 using ContinualDp.Client.Input;
 using ContinualDp.Testing;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics.Metrics;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Calls;
 using ContinualDp.Testing;
 using Microsoft.Extensions.DependencyInjection;
 

@@ -1,7 +1,6 @@
 using ContinualDp.Binary;
+using ContinualDp.Checks;
 using ContinualDp.Contracts;
-using ContinualDp.Specs;
-using ContinualDp.Streams;
 
 namespace ContinualDp;
 

@@ -1,7 +1,7 @@
 using ContinualDp;
+using ContinualDp.Asks;
 using ContinualDp.Grains.Storage;
 using ContinualDp.Grains.Streams;
-using ContinualDp.Histograms;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Orleans.Configuration;

@@ -1,5 +1,4 @@
 using ContinualDp.Contracts;
-using ContinualDp.Grains.Common;
 using ContinualDp.Http;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using ContinualDp.Contracts;
-using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp;

@@ -1,5 +1,4 @@
 using ContinualDp.Contracts;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
 namespace ContinualDp;

@@ -1,5 +1,4 @@
 using ContinualDp.Events;
-using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp;

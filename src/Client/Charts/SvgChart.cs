@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Xml.Linq;
 using ContinualDp.Client.Output;
+using ContinualDp.Predecessor;
 
 namespace ContinualDp.Client.Charts;
 

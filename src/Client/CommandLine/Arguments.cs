@@ -1,5 +1,5 @@
+using ContinualDp.Checks;
 using ContinualDp.Client.Input;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Client.CommandLine;
 

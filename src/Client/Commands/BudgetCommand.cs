@@ -1,7 +1,7 @@
+using ContinualDp.Checks;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Output;
 using ContinualDp.Client.Specs;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Client.Commands;
 

@@ -1,9 +1,9 @@
 using System.Text.Json;
 using ContinualDp.Binary;
+using ContinualDp.Checks;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Input;
 using ContinualDp.Client.Output;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Client.Commands;
 

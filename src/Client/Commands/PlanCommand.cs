@@ -1,8 +1,8 @@
+using ContinualDp.Checks;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Loading;
 using ContinualDp.Client.Output;
 using ContinualDp.Client.Specs;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Client.Commands;
 

@@ -1,9 +1,9 @@
+using ContinualDp.Checks;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Input;
 using ContinualDp.Client.Loading;
 using ContinualDp.Client.Output;
 using ContinualDp.Client.Specs;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Client.Commands;
 

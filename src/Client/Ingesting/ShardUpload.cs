@@ -2,7 +2,6 @@ using System.Collections;
 using ContinualDp.Client.Input;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
-using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp.Client.Ingesting;

@@ -3,7 +3,6 @@ using System.Security.Cryptography;
 using System.Text;
 using ContinualDp.Client.Loading;
 using ContinualDp.Client.Output;
-using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Ingesting;
 

@@ -1,7 +1,7 @@
+using ContinualDp.Categorical;
 using ContinualDp.Client.Input;
 using ContinualDp.Client.Output;
 using ContinualDp.Events;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Client.Loading;
 

@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using ContinualDp.Client.Output;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
-using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp.Client.Loading;

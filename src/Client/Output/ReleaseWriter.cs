@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 using ContinualDp.Releases;
-using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;
 

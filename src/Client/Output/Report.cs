@@ -1,7 +1,6 @@
+using ContinualDp.Checks;
 using ContinualDp.Client.Charts;
 using ContinualDp.Client.Specs;
-using ContinualDp.Planning;
-using ContinualDp.Specs;
 using ContinualDp.Streams;
 using Spectre.Console;
 

@@ -1,5 +1,4 @@
 using ContinualDp.Client.Specs;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;

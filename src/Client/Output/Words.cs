@@ -1,5 +1,4 @@
 using ContinualDp.Client.Input;
-using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;
 

@@ -19,7 +19,7 @@ internal static class KindValues
         var items = ThresholdItems(given);
         var common = items is [var first, ..] && !first.Contains('=', StringComparison.Ordinal) ? WholeNumberText.Parse(first, SpecFlags.Thresholds.Name) : (long?)null;
         Dictionary<string, long> thresholds = [];
-        var declared = new ContinualDp.Specs.Categories(spec.Categories);
+        var declared = new Categorical.Categories(spec.Categories);
         foreach (var item in items.Skip(common is null ? 0 : 1))
         {
             var name = item[..item.LastIndexOf('=')].Trim();

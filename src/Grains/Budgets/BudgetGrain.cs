@@ -1,8 +1,8 @@
 using System.Globalization;
+using ContinualDp.Checks;
 using ContinualDp.Contracts;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Calls;
 using ContinualDp.Grains.Storage;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Grains.Budgets;
 

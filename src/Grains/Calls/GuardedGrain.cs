@@ -2,7 +2,7 @@ using ContinualDp.Contracts;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 
-namespace ContinualDp.Grains.Common;
+namespace ContinualDp.Grains.Calls;
 
 /// <summary>The base of all our grains: keeps clients out of internal calls, and lets out only errors that hold no data.</summary>
 /// <remarks>Telling clients from grains guards against mistakes. It is no authentication: whoever reaches an Orleans port is trusted.</remarks>

@@ -1,4 +1,4 @@
-namespace ContinualDp.Grains.Common;
+namespace ContinualDp.Grains.Calls;
 
 /// <summary>Lets the calls of a reentrant grain take turns, in order of arrival. Only for use on that grain's scheduler.</summary>
 internal sealed class TurnLock

@@ -1,5 +1,5 @@
 using ContinualDp.Contracts;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Calls;
 using ContinualDp.Grains.Storage;
 
 namespace ContinualDp.Grains.Listing;

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 
-namespace ContinualDp.Grains.Common;
+namespace ContinualDp.Grains.Monitoring;
 
 /// <summary>Our metrics and traces. They tell how steps and storage fare, and never count events or name a stream.</summary>
 internal static class Telemetry

@@ -1,6 +1,6 @@
 using ContinualDp.Binary;
 using ContinualDp.Contracts;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Calls;
 using ContinualDp.Grains.Storage;
 using Orleans.Concurrency;
 

@@ -3,7 +3,7 @@ using System.IO.Hashing;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Monitoring;
 using Orleans.Storage;
 
 namespace ContinualDp.Grains.Storage;

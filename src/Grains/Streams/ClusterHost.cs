@@ -11,7 +11,7 @@ using Orleans.Concurrency;
 namespace ContinualDp.Grains.Streams;
 
 /// <summary>Hosts a mechanism on a stream's other grains.</summary>
-internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream) : MechanismHost(new KeyedNoise(stream.NoiseKey))
+internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream) : MechanismHost(new KeyedNoise(stream.NoiseKey)), ITreeHost
 {
     private readonly IShardGrain[] _shards = [.. Enumerable.Range(0, stream.Kind.Spec.Shards).Select(shard => grains.GetGrain<IShardGrain>(IShardInbox.Key(stream.Id, shard)))];
     private byte[]? _treeSettings;
@@ -45,7 +45,7 @@ internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream)
         return sums;
     }
 
-    public override async ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
+    public async ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
     {
         var marks = await grains.Node(stream.Id, TreeShape.Root).VisitAsync(VisitMessage.Of(_treeSettings ??= TreeSettings.Encode(rule, stream.NoiseKey), visit));
         return NodeMark.Decode(marks ?? []);

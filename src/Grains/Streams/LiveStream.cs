@@ -1,8 +1,8 @@
+using ContinualDp.Asks;
 using ContinualDp.Binary;
 using ContinualDp.Contracts;
 using ContinualDp.Grains.Budgets;
 using ContinualDp.Grains.Listing;
-using ContinualDp.Histograms;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 using Orleans.Concurrency;

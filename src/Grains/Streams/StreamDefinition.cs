@@ -3,7 +3,6 @@ using ContinualDp.Contracts;
 using ContinualDp.Grains.Shards;
 using ContinualDp.Grains.Storage;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Grains.Streams;

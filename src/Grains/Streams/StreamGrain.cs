@@ -1,8 +1,9 @@
+using ContinualDp.Asks;
 using ContinualDp.Binary;
 using ContinualDp.Contracts;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Calls;
+using ContinualDp.Grains.Monitoring;
 using ContinualDp.Grains.Storage;
-using ContinualDp.Histograms;
 using ContinualDp.Writing;
 using Orleans.Concurrency;
 

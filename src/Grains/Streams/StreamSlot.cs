@@ -1,6 +1,6 @@
-using ContinualDp.Grains.Common;
+using ContinualDp.Asks;
+using ContinualDp.Grains.Calls;
 using ContinualDp.Grains.Storage;
-using ContinualDp.Histograms;
 
 namespace ContinualDp.Grains.Streams;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Calls;
 using ContinualDp.Grains.Storage;
 using ContinualDp.Predecessor;
 using Orleans.Placement;

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text.Json;
+using ContinualDp.Catalog;
 using ContinualDp.Http.Guarding;
 
 namespace ContinualDp.Http.Bodies;
@@ -19,7 +20,7 @@ internal sealed class BodyReader(int mostBytes)
         }
         catch (NotSupportedException) when (typeof(T) == typeof(StreamSpec))
         {
-            throw ContinualDpException.Invalid("The spec needs a kind: counter, histogram, summary, alerts, ranges, predecessor or cardinality.");
+            throw ContinualDpException.Invalid($"The spec needs a kind: {string.Join(", ", KindCatalog.Names.SkipLast(1))} or {KindCatalog.Names[^1]}.");
         }
     }
 

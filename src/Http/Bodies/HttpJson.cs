@@ -3,7 +3,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using ContinualDp.Binary;
-using ContinualDp.Specs;
+using ContinualDp.Checks;
 
 namespace ContinualDp.Http.Bodies;
 

@@ -1,5 +1,4 @@
 using ContinualDp.Contracts;
-using ContinualDp.Streams;
 
 namespace ContinualDp.Http.Bodies;
 

@@ -1,5 +1,5 @@
+using ContinualDp.Checks;
 using ContinualDp.Http.Bodies;
-using ContinualDp.Specs;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace ContinualDp.Http.Guarding;

@@ -1,7 +1,7 @@
+using ContinualDp.Asks;
 using ContinualDp.Events;
-using ContinualDp.Histograms;
+using ContinualDp.Local;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
 namespace ContinualDp;
@@ -61,7 +61,7 @@ public sealed class LocalStream<TEvent> : IDisposable
     public Release Advance()
     {
         var step = OpenStep();
-        var answers = LocalHost.Result(Mechanism.CloseAsync(new StepRun(step, [_collector.CloseStep()])));
+        var answers = Immediate.Result(Mechanism.CloseAsync(new StepRun(step, [_collector.CloseStep()])));
         return Latest = _kind.Release(step, answers[0], _spec.Schedule);
     }
 
@@ -71,7 +71,7 @@ public sealed class LocalStream<TEvent> : IDisposable
     {
         var series = _kind.SeriesOf(asks);
         return Latest is { } latest
-            ? _kind.Release(latest.Step, _kind.AnswerFrom(latest.Answers, asks) ?? LocalHost.Result(Mechanism.AskAsync(asks, latest.Step)), _spec.Schedule, series)
+            ? _kind.Release(latest.Step, _kind.AnswerFrom(latest.Answers, asks) ?? Immediate.Result(Mechanism.AskAsync(asks, latest.Step)), _spec.Schedule, series)
             : null;
     }
 

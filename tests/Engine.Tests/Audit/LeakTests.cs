@@ -1,5 +1,5 @@
 using System.Text;
-using ContinualDp.Events;
+using ContinualDp.Streams;
 using ContinualDp.Testing.Audit;
 using ContinualDp.Writing;
 

@@ -1,4 +1,4 @@
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Budgets;
 
 public sealed class BudgetTests(ClusterFixture fixture) : ClusterTest(fixture)
 {

@@ -1,11 +1,11 @@
 using ContinualDp.Contracts;
-using ContinualDp.Grains.Common;
+using ContinualDp.Grains.Calls;
 using ContinualDp.Grains.Shards;
 using ContinualDp.Grains.Storage;
 using ContinualDp.Grains.Tree;
 using ContinualDp.Testing;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Calls;
 
 public sealed class GuardTests(ClusterFixture fixture) : ClusterTest(fixture)
 {

@@ -1,6 +1,6 @@
 using ContinualDp.Testing.Faults;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Faults;
 
 public sealed class FaultSimulationTests
 {

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Time.Testing;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Shards;
 
 /// <summary>One event more can fill a batch and so change when the others arrive. That must not change their effect.</summary>
 public sealed class EventOrderTests(ClusterFixture fixture) : ClusterTest(fixture)

@@ -3,7 +3,7 @@ using ContinualDp.Contracts;
 using ContinualDp.Testing;
 using CsCheck;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Shards;
 
 /// <summary>What a shard's storage still holds of events and requests.</summary>
 public sealed class RetentionTests(ClusterFixture fixture) : ClusterTest(fixture)

@@ -4,7 +4,7 @@ using ContinualDp.Grains.Storage;
 using ContinualDp.Testing;
 using CsCheck;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Storage;
 
 public sealed class StorageStructureTests
 {

@@ -1,6 +1,6 @@
 using ContinualDp.Testing;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Streams;
 
 public sealed class LifecycleTests(ClusterFixture fixture) : ClusterTest(fixture)
 {

@@ -2,7 +2,7 @@ using ContinualDp.Testing;
 using ContinualDp.Testing.Accuracy;
 using Orleans.Configuration;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Streams;
 
 public sealed class ValueKindTests(ClusterFixture fixture) : ClusterTest(fixture)
 {

@@ -1,7 +1,7 @@
 using ContinualDp.Testing;
 using Microsoft.Extensions.Time.Testing;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Streams;
 
 public sealed class WallClockTests(ClusterFixture fixture) : ClusterTest(fixture)
 {

@@ -3,7 +3,7 @@ using ContinualDp.Contracts;
 using ContinualDp.Events;
 using ContinualDp.Testing;
 
-namespace ContinualDp.Engine.Tests;
+namespace ContinualDp.Engine.Tests.Writing;
 
 public sealed class WriterTests(ClusterFixture fixture) : ClusterTest(fixture)
 {

@@ -1,6 +1,6 @@
 using ContinualDp.Hosting.Redis;
 
-namespace ContinualDp.Hosting.Tests;
+namespace ContinualDp.Hosting.Tests.Redis;
 
 public sealed class RedisDurabilityTests
 {

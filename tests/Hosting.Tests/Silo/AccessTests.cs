@@ -4,7 +4,7 @@ using ContinualDp.Silo.Access;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;
 
-namespace ContinualDp.Hosting.Tests;
+namespace ContinualDp.Hosting.Tests.Silo;
 
 /// <summary>Settings and headers are only judged here. No test opens or calls these addresses.</summary>
 public sealed class AccessTests

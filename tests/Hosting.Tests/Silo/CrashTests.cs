@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Xunit.Abstractions;
 
-namespace ContinualDp.Hosting.Tests;
+namespace ContinualDp.Hosting.Tests.Silo;
 
 /// <summary>Real processes under load, ended by SIGKILL. Times depend on the machine, so they are printed and not asserted.</summary>
 public sealed class CrashTests(ITestOutputHelper output)

@@ -3,7 +3,7 @@ using ContinualDp.Hosting.Redis;
 using ContinualDp.Silo;
 using Microsoft.Extensions.Configuration;
 
-namespace ContinualDp.Hosting.Tests;
+namespace ContinualDp.Hosting.Tests.Silo;
 
 public sealed class SiloTests
 {

@@ -2,7 +2,7 @@ using System.Runtime.Versioning;
 using ContinualDp.Hosting.Sqlite;
 using Microsoft.Data.Sqlite;
 
-namespace ContinualDp.Hosting.Tests;
+namespace ContinualDp.Hosting.Tests.Sqlite;
 
 public sealed class DataFolderTests : IDisposable
 {

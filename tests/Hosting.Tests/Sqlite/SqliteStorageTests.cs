@@ -3,7 +3,7 @@ using ContinualDp.Grains.Storage;
 using ContinualDp.Hosting.Sqlite;
 using Orleans.Storage;
 
-namespace ContinualDp.Hosting.Tests;
+namespace ContinualDp.Hosting.Tests.Sqlite;
 
 public sealed class SqliteStorageTests : IDisposable
 {

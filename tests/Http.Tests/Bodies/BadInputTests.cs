@@ -1,7 +1,7 @@
 using System.Text;
 using CsCheck;
 
-namespace ContinualDp.Http.Tests;
+namespace ContinualDp.Http.Tests.Bodies;
 
 [Collection(nameof(OwnHost))]
 public sealed class BadInputTests(OwnHost host)

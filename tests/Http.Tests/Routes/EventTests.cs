@@ -2,7 +2,7 @@ using ContinualDp.Contracts;
 using ContinualDp.Http.Writing;
 using ContinualDp.Testing;
 
-namespace ContinualDp.Http.Tests;
+namespace ContinualDp.Http.Tests.Routes;
 
 [Collection(nameof(OwnHost))]
 public sealed class EventTests(OwnHost host)

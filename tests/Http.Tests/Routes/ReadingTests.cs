@@ -1,4 +1,4 @@
-namespace ContinualDp.Http.Tests;
+namespace ContinualDp.Http.Tests.Routes;
 
 [Collection(nameof(OwnHost))]
 public sealed class ReadingTests(OwnHost host)

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace ContinualDp.Http.Tests;
+namespace ContinualDp.Http.Tests.Silo;
 
 public sealed class KeyedSiloTests(KeyedSilo host) : IClassFixture<KeyedSilo>
 {

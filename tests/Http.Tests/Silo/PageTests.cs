@@ -1,6 +1,6 @@
 using Microsoft.Playwright;
 
-namespace ContinualDp.Http.Tests;
+namespace ContinualDp.Http.Tests.Silo;
 
 public sealed class PageTests
 {

@@ -3,7 +3,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using ContinualDp.Testing;
 
-namespace ContinualDp.Http.Tests;
+namespace ContinualDp.Http.Tests.Silo;
 
 [Collection(nameof(OwnHost))]
 public sealed class TelemetryTests(OwnHost host)

@@ -1,7 +1,7 @@
 using ContinualDp.Testing;
 using CsCheck;
 
-namespace ContinualDp.Http.Tests;
+namespace ContinualDp.Http.Tests.Writing;
 
 /// <summary>One unit's events change nothing about how others are ordered, capped or kept, over HTTP or through a writer.</summary>
 /// <remarks>At epsilon 1000 these streams draw noise other than 0 with a chance below 1e-9 in all, so releases show the sealed steps.</remarks>

@@ -1,6 +1,6 @@
 using ContinualDp.Counting;
-using ContinualDp.Histograms;
-using ContinualDp.Planning;
+using ContinualDp.Streams;
+using ContinualDp.Sums;
 
 namespace ContinualDp.Testing.Accuracy;
 

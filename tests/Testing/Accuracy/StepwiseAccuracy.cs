@@ -1,7 +1,7 @@
 using ContinualDp.Alerts;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Planning;
+using ContinualDp.Local;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Testing.Accuracy;

@@ -1,3 +1,4 @@
+using ContinualDp.Local;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Ranges;

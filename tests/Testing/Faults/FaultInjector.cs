@@ -45,7 +45,7 @@ internal sealed class FaultInjector : IIncomingGrainCallFilter
 
     public async Task Invoke(IIncomingGrainCallContext context)
     {
-        var isOurs = context.Grain is Grains.Common.GuardedGrain;
+        var isOurs = context.Grain is Grains.Calls.GuardedGrain;
         if (isOurs && Strikes(Fault.LostRequest))
         {
             throw new TimeoutException();

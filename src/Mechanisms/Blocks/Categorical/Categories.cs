@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace ContinualDp.Specs;
+namespace ContinualDp.Categorical;
 
 /// <summary>The declared categories, matched without regard to case, outer spaces or Unicode form.</summary>
 internal sealed class Categories

@@ -1,7 +1,6 @@
 using ContinualDp.Events;
-using ContinualDp.Specs;
 
-namespace ContinualDp.Histograms;
+namespace ContinualDp.Categorical;
 
 /// <summary>Matches an event's categories, maps unknown ones to (other), drops duplicates, and only then cuts to the limit.</summary>
 internal sealed class CategoryEncoder

@@ -1,9 +1,9 @@
 using ContinualDp.Accounting;
 using ContinualDp.Events;
-using ContinualDp.Specs;
 using ContinualDp.Streams;
+using ContinualDp.Sums;
 
-namespace ContinualDp.Histograms;
+namespace ContinualDp.Categorical;
 
 /// <summary>What summaries and alerts share: an event adds 1 to each of its declared categories, so counts only grow.</summary>
 internal abstract class CategoryKind : StreamKind

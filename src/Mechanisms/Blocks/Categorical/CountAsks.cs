@@ -1,10 +1,10 @@
 using System.Globalization;
 using ContinualDp.Asks;
-using ContinualDp.Ranges;
+using ContinualDp.Bounds;
+using ContinualDp.Checks;
 using ContinualDp.Releases;
-using ContinualDp.Specs;
 
-namespace ContinualDp.Histograms;
+namespace ContinualDp.Categorical;
 
 /// <summary>Evaluates asks on the counts of the declared categories.</summary>
 /// <remarks>
@@ -135,7 +135,7 @@ internal sealed class CountAsks
     {
         AskType.Max => (ask, 0, 1),
         AskType.Min => (ask, _categories.Count - 1, 1),
-        AskType.Quantile => (ask, _categories.Count - (int)RangeAsks.Rank(ask.Fraction, _categories.Count), 1),
+        AskType.Quantile => (ask, _categories.Count - (int)Integers.Rank(ask.Fraction, _categories.Count), 1),
         AskType.Top or AskType.Leaders => ask.First <= _categories.Count
             ? (ask, 0, (int)ask.First)
             : throw AskParser.Refuse(ask, $"is for more than the {Limits.Text(_categories.Count)} declared categories"),

@@ -1,6 +1,5 @@
 using ContinualDp.Accounting;
 using ContinualDp.Bounds;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Counting;

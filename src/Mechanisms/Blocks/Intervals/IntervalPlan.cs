@@ -1,7 +1,7 @@
 using ContinualDp.Accounting;
 using ContinualDp.Bounds;
+using ContinualDp.Categorical;
 using ContinualDp.Counting;
-using ContinualDp.Histograms;
 using ContinualDp.Thresholds;
 
 namespace ContinualDp.Intervals;

@@ -1,5 +1,5 @@
 using ContinualDp.Bounds;
-using ContinualDp.Histograms;
+using ContinualDp.Categorical;
 using ContinualDp.Noise;
 using ContinualDp.Thresholds;
 

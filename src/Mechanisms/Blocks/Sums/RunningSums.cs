@@ -2,12 +2,12 @@ using ContinualDp.Accounting;
 using ContinualDp.Binary;
 using ContinualDp.Counting;
 using ContinualDp.Events;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 
-namespace ContinualDp.Histograms;
+namespace ContinualDp.Sums;
 
+[StoredAs("sums")]
 internal sealed record RunningSumsCalibration(CountingPlan Plan) : Calibration
 {
     public static IEnumerable<Candidate> Candidates(StreamKind kind, Contribution contribution)

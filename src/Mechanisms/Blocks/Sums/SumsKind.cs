@@ -1,10 +1,9 @@
 using ContinualDp.Accounting;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
-namespace ContinualDp.Histograms;
+namespace ContinualDp.Sums;
 
 /// <summary>What counters and histograms share: each series is a running sum of clamped amounts.</summary>
 /// <remarks>
@@ -36,16 +35,4 @@ internal abstract class SumsKind : StreamKind
         ({ } amount, { } most) => Math.Clamp(amount, -most, most),
         _ => throw ContinualDpException.Invalid("The event has an amount, but the stream declares no largest amount.", nameof(CounterSpec.MaxAmount)),
     };
-}
-
-internal sealed class CounterKind : SumsKind
-{
-    public CounterKind(CounterSpec spec)
-        : base(spec, spec.MaxAmount) => Contribution = Contribution.WithinLimit(1, spec.MaxAmount ?? 1, EventsPerUnit);
-
-    public override string Name => "counter";
-
-    public override IReadOnlyList<string> Series { get; } = ["count"];
-
-    public override void Encode(in RawEvent raw, List<Change> changes) => changes.Add(new Change(0, Amount(raw)));
 }

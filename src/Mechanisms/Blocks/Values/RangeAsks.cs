@@ -1,8 +1,8 @@
-using System.Numerics;
 using ContinualDp.Asks;
+using ContinualDp.Bounds;
 using ContinualDp.Releases;
 
-namespace ContinualDp.Ranges;
+namespace ContinualDp.Values;
 
 /// <summary>A range's count, within Bound of the truth.</summary>
 internal readonly record struct CountedRange(long Count, long Bound, double StandardError)
@@ -42,13 +42,6 @@ internal sealed class RangeAsks(Universe universe, Func<long, long, ValueTask<Co
         }
     }
 
-    /// <summary>The least whole number that is at least this fraction of <paramref name="total"/>, exactly.</summary>
-    public static long Rank(decimal fraction, long total)
-    {
-        var unit = BigInteger.Pow(10, 28);
-        return (long)((new BigInteger(fraction * 1e28m) * total + unit - 1) / unit);
-    }
-
     // The distance from a point at which a range is first surely occupied, going at most so far down and so far up.
     private async ValueTask<Answer> ReachAsync(long point, long down, long up)
     {
@@ -72,9 +65,9 @@ internal sealed class RangeAsks(Universe universe, Func<long, long, ValueTask<Co
             return new Answer(null, total.Bound);
         }
 
-        var rank = Rank(fraction, total.Count);
+        var rank = Integers.Rank(fraction, total.Count);
         var (offset, below, through) = await BisectAsync(_last, total, end => count(0, end), prefix => prefix.Count >= rank);
-        return new Answer(universe.Low + offset, long.CreateSaturating((Int128)Rank(fraction, total.Bound) + Math.Max(below.Bound, through.Bound)));
+        return new Answer(universe.Low + offset, long.CreateSaturating((Int128)Integers.Rank(fraction, total.Bound) + Math.Max(below.Bound, through.Bound)));
     }
 
     // Finds a size that passes while the one below does not, given that the largest passes. Size -1 is the empty range.

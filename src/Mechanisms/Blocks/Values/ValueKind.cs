@@ -1,8 +1,7 @@
 using ContinualDp.Asks;
+using ContinualDp.Checks;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Ranges;
-using ContinualDp.Specs;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Values;
@@ -56,7 +55,7 @@ internal abstract class ValueKind : StreamKind
                 values[(UInt128)value] += copies;
             }
 
-            return [.. Asks.Select(ask => LocalHost.Result(exact.AnswerAsync(ask)).Value)];
+            return [.. Asks.Select(ask => Immediate.Result(exact.AnswerAsync(ask)).Value)];
         };
     }
 

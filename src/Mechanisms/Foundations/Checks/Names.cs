@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace ContinualDp.Specs;
+namespace ContinualDp.Checks;
 
 /// <summary>How enum values are spelt in messages, flags and JSON: <c>every-step</c>.</summary>
 internal static class Names

@@ -1,6 +1,5 @@
+using ContinualDp.Categorical;
 using ContinualDp.Folding;
-using ContinualDp.Histograms;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Alerts;

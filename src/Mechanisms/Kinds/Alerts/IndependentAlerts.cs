@@ -10,6 +10,7 @@ namespace ContinualDp.Alerts;
 /// <param name="Test">Each category's test.</param>
 /// <param name="Margin">How early or late it may be.</param>
 /// <param name="Raise">Added to each threshold, since a test that is repeated at every step tends to fire early.</param>
+[StoredAs("independent")]
 internal sealed record IndependentCalibration(SparseVector Test, Margin Margin, long Raise) : Calibration
 {
     public static IndependentCalibration For(AlertsKind kind)

@@ -1,11 +1,11 @@
 using ContinualDp.Binary;
 using ContinualDp.Intervals;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Alerts;
 
+[StoredAs("paper-alerts")]
 internal sealed record PaperAlertsCalibration(PaperIntervals Intervals) : Calibration
 {
     public static PaperAlertsCalibration For(AlertsKind kind) => new(PaperIntervals.Calibrate(kind, kind.Categories.Count));

@@ -1,10 +1,10 @@
 using ContinualDp.Accounting;
+using ContinualDp.Checks;
 using ContinualDp.Counting;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Histograms;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
+using ContinualDp.Sums;
 
 namespace ContinualDp.Cardinality;
 
@@ -23,7 +23,7 @@ internal sealed class CardinalityKind : StreamKind
         : base(spec)
     {
         _spec = spec;
-        Specs.Names.RequireDefined(spec.Protect, nameof(spec.Protect));
+        Names.RequireDefined(spec.Protect, nameof(spec.Protect));
         Limits.Require(spec.MaxUpdates, 1, long.MaxValue, "The most updates", nameof(spec.MaxUpdates));
         Limits.Require(spec.MaxMembers, 1, long.MaxValue, "The most members", nameof(spec.MaxMembers));
         Limits.Require(spec.MaxChanges, 1, Limits.Sensitivity, "The cap on changes per member", nameof(spec.MaxChanges));

@@ -7,6 +7,7 @@ using ContinualDp.Streams;
 
 namespace ContinualDp.Cardinality;
 
+[StoredAs("every-step")]
 internal sealed record EveryStepCalibration(NoiseLaw Law, long Bound, double StandardError) : Calibration
 {
     public static EveryStepCalibration For(CardinalityKind kind)

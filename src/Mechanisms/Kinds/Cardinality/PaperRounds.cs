@@ -1,7 +1,7 @@
 using ContinualDp.Accounting;
+using ContinualDp.Binary;
 using ContinualDp.Bounds;
 using ContinualDp.Events;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 using ContinualDp.Thresholds;
@@ -14,6 +14,7 @@ namespace ContinualDp.Cardinality;
 /// <param name="Failure">Half the chance of failure, since the proof uses it twice.</param>
 /// <param name="MostUpdates">K.</param>
 /// <param name="ZeroBound">min(d, K), where that is below the error bound, so that publishing 0 is better.</param>
+[StoredAs("paper-rounds")]
 internal sealed record PaperRounds(double Epsilon, FailureShare Failure, long? MostUpdates, long? ZeroBound) : RoundSchedule
 {
     public static PaperRounds For(CardinalityKind kind)

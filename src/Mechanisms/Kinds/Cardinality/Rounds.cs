@@ -1,7 +1,6 @@
 using ContinualDp.Binary;
 using ContinualDp.Events;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 using ContinualDp.Thresholds;

@@ -1,4 +1,5 @@
 using ContinualDp.Accounting;
+using ContinualDp.Binary;
 using ContinualDp.Bounds;
 using ContinualDp.Thresholds;
 
@@ -17,6 +18,7 @@ namespace ContinualDp.Cardinality;
 /// <param name="Count">The number of rounds, where K is known.</param>
 /// <param name="Gap">See the remarks.</param>
 /// <param name="Offset">See the remarks.</param>
+[StoredAs("rounds")]
 internal sealed record TunedRounds(double Epsilon, FailureShare Failure, double EstimateShare, double ThresholdShare, long? Count, long Gap, double Offset) : RoundSchedule
 {
     private const double UsualOffset = 20;

@@ -1,5 +1,5 @@
+using ContinualDp.Counters;
 using ContinualDp.Events;
-using ContinualDp.Histograms;
 using ContinualDp.Streams;
 
 namespace ContinualDp;

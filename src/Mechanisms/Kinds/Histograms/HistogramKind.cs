@@ -1,7 +1,9 @@
 using ContinualDp.Accounting;
+using ContinualDp.Asks;
+using ContinualDp.Categorical;
 using ContinualDp.Events;
 using ContinualDp.Releases;
-using ContinualDp.Specs;
+using ContinualDp.Sums;
 
 namespace ContinualDp.Histograms;
 

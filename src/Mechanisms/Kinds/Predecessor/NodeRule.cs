@@ -1,4 +1,5 @@
 using ContinualDp.Accounting;
+using ContinualDp.Binary;
 using ContinualDp.Bounds;
 using ContinualDp.Streams;
 using ContinualDp.Thresholds;
@@ -26,6 +27,7 @@ internal sealed record PaperConstants(double CountScale, double Epsilon, double 
 /// <param name="Test">The noise of each test.</param>
 /// <param name="Margins">By depth, what the noise of no test ever exceeds, in either direction, with the spec's confidence.</param>
 /// <param name="Paper">Null for <c>tuned</c>.</param>
+[StoredAs("nodes")]
 internal sealed record NodeRule(long Width, SparseVector Test, Margin[] Margins, PaperConstants? Paper) : Calibration
 {
     internal TreeShape Shape => new(Width);
@@ -49,7 +51,7 @@ internal sealed record NodeRule(long Width, SparseVector Test, Margin[] Margins,
             new PaperConstants(countScale, allowance.Epsilon, failure.Total / 6));
     }
 
-    public override Mechanism Start(StreamKind kind, MechanismHost host) => new PredecessorMechanism((PredecessorKind)kind, this, host);
+    public override Mechanism Start(StreamKind kind, MechanismHost host) => new PredecessorMechanism((PredecessorKind)kind, this, (ITreeHost)host);
 
     /// <summary>The paper's k: so many heavy nodes together are taken to hold an element.</summary>
     public int HeavyGroup(long step) => Paper is null ? 1 : Math.Max(1, (int)(Shape.Levels / Math.Sqrt(-Math.Log(PaperFailure(step)))));

@@ -1,7 +1,7 @@
 using ContinualDp.Asks;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Planning;
+using ContinualDp.Streams;
 using ContinualDp.Values;
 
 namespace ContinualDp.Predecessor;
@@ -20,7 +20,7 @@ internal sealed class PredecessorKind : ValueKind
 
     public override string Name => "predecessor";
 
-    public override FoldRule Rule => FoldRule.For(Spec, Repeats == Repeats.Ignore ? KeptValues.Presence : KeptValues.None);
+    public override FoldRule Rule => RuleKeeping(Repeats == Repeats.Ignore ? KeptValues.Presence : KeptValues.None);
 
     public override string BoundMeaning => $"{SearchPromise}; with no answer, at most the bound lie on that side";
 

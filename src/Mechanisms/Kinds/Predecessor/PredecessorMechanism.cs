@@ -5,7 +5,7 @@ namespace ContinualDp.Predecessor;
 
 /// <summary>The coordinator: sends each run down the host's tree, keeps the marks that come back, and answers from them alone.</summary>
 /// <remarks>The privacy argument is with <see cref="NodeRule"/>.</remarks>
-internal sealed class PredecessorMechanism(PredecessorKind kind, NodeRule rule, MechanismHost host) : Mechanism
+internal sealed class PredecessorMechanism(PredecessorKind kind, NodeRule rule, ITreeHost host) : Mechanism
 {
     private readonly Dictionary<ulong, NodeMark> _marks = [];
     private readonly List<NodeMark> _unjournaled = [];

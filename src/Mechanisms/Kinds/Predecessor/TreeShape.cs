@@ -1,5 +1,5 @@
 using System.Numerics;
-using ContinualDp.Ranges;
+using ContinualDp.Bounds;
 
 namespace ContinualDp.Predecessor;
 
@@ -9,7 +9,7 @@ internal readonly struct TreeShape(long width)
     public const ulong Root = 1;
 
     /// <summary>The number of nodes that hold any one value.</summary>
-    public int Levels { get; } = Axis.CeilingLog2(width) + 1;
+    public int Levels { get; } = Integers.CeilingLog2(width) + 1;
 
     public static int Depth(ulong node) => BitOperations.Log2(node);
 

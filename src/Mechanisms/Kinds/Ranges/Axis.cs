@@ -1,4 +1,4 @@
-using System.Numerics;
+using ContinualDp.Bounds;
 
 namespace ContinualDp.Ranges;
 
@@ -15,7 +15,7 @@ internal sealed record Axis(long Width, int Arity, int Levels, bool Subtracts)
     private const int WidestArity = 48;
 
     /// <summary>The paper's dyadic intervals, up to a root over all points.</summary>
-    public static Axis Dyadic(long width) => new(width, 2, CeilingLog2(width) + 1, false);
+    public static Axis Dyadic(long width) => new(width, 2, Integers.CeilingLog2(width) + 1, false);
 
     /// <summary>The shape that gives a prefix the least variance: the mean number of its nodes, times the levels squared.</summary>
     public static Axis Tuned(long width)
@@ -32,8 +32,6 @@ internal sealed record Axis(long Width, int Arity, int Levels, bool Subtracts)
 
         return best;
     }
-
-    public static int CeilingLog2(long width) => 64 - BitOperations.LeadingZeroCount((ulong)width - 1);
 
     /// <summary>More than the index of any node on any level. Subtraction can reach nodes past the last point, which are empty.</summary>
     public long NodesOn(int level)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using ContinualDp.Accounting;
+using ContinualDp.Binary;
 using ContinualDp.Bounds;
 using ContinualDp.Counting;
 using ContinualDp.Streams;
@@ -25,6 +26,7 @@ internal readonly record struct TimeRun(NodeRun Nodes, double Scale);
 /// times the sum of 1/Scales[i], which is epsilon. Pure privacy carries over to inputs that react to earlier answers.
 /// </para>
 /// </remarks>
+[StoredAs("cells")]
 internal sealed record RangeCells(Axis Values, TimeSegment[] Segments) : Calibration
 {
     public static RangeCells Calibrate(Method method, long width, long? horizon, Allowance allowance, long sensitivity)

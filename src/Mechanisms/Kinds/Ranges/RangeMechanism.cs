@@ -1,5 +1,6 @@
 using ContinualDp.Releases;
 using ContinualDp.Streams;
+using ContinualDp.Values;
 
 namespace ContinualDp.Ranges;
 

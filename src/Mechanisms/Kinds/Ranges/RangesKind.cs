@@ -1,7 +1,7 @@
 using ContinualDp.Asks;
 using ContinualDp.Bounds;
 using ContinualDp.Folding;
-using ContinualDp.Planning;
+using ContinualDp.Streams;
 using ContinualDp.Values;
 
 namespace ContinualDp.Ranges;
@@ -13,7 +13,7 @@ internal sealed class RangesKind(RangesSpec spec) : ValueKind(spec, spec.Repeats
 
     public override string Name => "ranges";
 
-    public override FoldRule Rule => FoldRule.For(Spec, Repeats == Repeats.Count ? KeptValues.Copies : KeptValues.Presence);
+    public override FoldRule Rule => RuleKeeping(Repeats == Repeats.Count ? KeptValues.Copies : KeptValues.Presence);
 
     public override string BoundMeaning =>
         $"every count is within its bound; {SearchPromise}; and a quantile is off by at most its bound in ranks"

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using ContinualDp.Noise;
+using ContinualDp.Values;
 
 namespace ContinualDp.Ranges;
 

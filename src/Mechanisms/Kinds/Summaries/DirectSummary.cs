@@ -1,12 +1,12 @@
 using ContinualDp.Binary;
 using ContinualDp.Counting;
 using ContinualDp.Events;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Summaries;
 
+[StoredAs("direct")]
 internal sealed record DirectCalibration(CountingPlan Plan) : Calibration
 {
     public static DirectCalibration For(SummaryKind kind) => new(CountingPlan.Best(kind, kind.Contribution, kind.Categories.Count));

@@ -1,11 +1,11 @@
 using ContinualDp.Binary;
 using ContinualDp.Intervals;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Summaries;
 
+[StoredAs("paper-summary")]
 internal sealed record PaperSummaryCalibration(PaperIntervals Intervals) : Calibration
 {
     public static PaperSummaryCalibration For(SummaryKind kind) => new(PaperIntervals.Calibrate(kind, kind.Asks.TrackedCount));

@@ -1,6 +1,6 @@
+using ContinualDp.Binary;
 using ContinualDp.Bounds;
 using ContinualDp.Intervals;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 using ContinualDp.Thresholds;
@@ -11,6 +11,7 @@ namespace ContinualDp.Summaries;
 /// <param name="Margin">How late the test may be.</param>
 /// <param name="GapPerMargin">The gap is this part of the margin, at which noise alone seldom ends an interval,</param>
 /// <param name="GapPerError">plus this many of H's standard errors, since a shorter interval would add more noise than it removes lag.</param>
+[StoredAs("partition")]
 internal sealed record PartitionCalibration(IntervalPlan Plan, Margin Margin, double GapPerMargin, double GapPerError) : Calibration
 {
     private const double TestShare = 0.2;

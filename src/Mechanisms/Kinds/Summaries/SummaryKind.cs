@@ -1,7 +1,6 @@
 using ContinualDp.Asks;
+using ContinualDp.Categorical;
 using ContinualDp.Folding;
-using ContinualDp.Histograms;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 

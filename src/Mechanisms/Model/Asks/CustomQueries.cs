@@ -1,7 +1,6 @@
-using ContinualDp.Asks;
 using ContinualDp.Noise;
 
-namespace ContinualDp.Histograms;
+namespace ContinualDp.Asks;
 
 /// <summary>The queries that a host has registered, by name.</summary>
 internal sealed class CustomQueries(IReadOnlyDictionary<string, MonotoneQuery> queries)

@@ -30,7 +30,4 @@ internal readonly record struct FoldRule(SubjectKind Subjects, long? Cap, KeptVa
 {
     /// <summary>Whether only sums matter, so that events may be added up before they are sent.</summary>
     public bool IsAdditive => Subjects == SubjectKind.None && Values != KeptValues.Presence;
-
-    public static FoldRule For(StreamSpec spec, KeptValues values = KeptValues.None) =>
-        new(spec.MaxEventsPerUser is null ? SubjectKind.None : SubjectKind.User, spec.MaxEventsPerUser, values);
 }

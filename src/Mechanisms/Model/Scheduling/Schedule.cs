@@ -1,4 +1,4 @@
-using ContinualDp.Specs;
+using ContinualDp.Checks;
 
 namespace ContinualDp;
 

@@ -1,6 +1,4 @@
-using ContinualDp.Streams;
-
-namespace ContinualDp.Planning;
+namespace ContinualDp.Streams;
 
 /// <summary>A method's largest bound over the planned steps, and its root mean squared error where that is known.</summary>
 internal readonly record struct Prediction(long Bound, double? StandardError = null, string? Assumption = null)

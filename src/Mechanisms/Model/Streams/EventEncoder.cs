@@ -1,19 +1,10 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Streams;
 
-namespace ContinualDp.Events;
-
-/// <summary>One valid event with the spec's limits applied. The changes last until the encoder's next call.</summary>
-internal readonly ref struct EncodedEvent(UInt128 subject, ReadOnlySpan<Change> changes)
-{
-    /// <summary>A hash of the user or member. It is not yet keyed, and so not fit to store.</summary>
-    public UInt128 Subject { get; } = subject;
-
-    public ReadOnlySpan<Change> Changes { get; } = changes;
-}
+namespace ContinualDp.Streams;
 
 /// <summary>Checks and limits events one at a time, looking at that event alone. Not thread-safe.</summary>
 internal sealed class EventEncoder(StreamKind kind) : IDisposable

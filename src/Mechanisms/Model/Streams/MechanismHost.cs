@@ -1,6 +1,5 @@
-using ContinualDp.Histograms;
+using ContinualDp.Asks;
 using ContinualDp.Noise;
-using ContinualDp.Predecessor;
 
 namespace ContinualDp.Streams;
 
@@ -13,7 +12,4 @@ internal abstract class MechanismHost(NoiseSource noise)
 
     /// <summary>For each point, the copies of kept values below it at the end of a sealed step.</summary>
     public abstract ValueTask<long[]> CountBelowAsync(long step, long[] points);
-
-    /// <summary>Takes a run of steps through the stream's tree of nodes, and returns the marks that changed.</summary>
-    public abstract ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit);
 }

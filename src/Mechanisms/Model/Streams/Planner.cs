@@ -1,9 +1,8 @@
 using System.Globalization;
 using ContinualDp.Bounds;
-using ContinualDp.Specs;
-using ContinualDp.Streams;
+using ContinualDp.Checks;
 
-namespace ContinualDp.Planning;
+namespace ContinualDp.Streams;
 
 /// <summary>Picks a method from the spec alone, and explains the pick.</summary>
 internal static class Planner

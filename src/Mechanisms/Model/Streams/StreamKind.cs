@@ -1,12 +1,10 @@
 using ContinualDp.Accounting;
 using ContinualDp.Asks;
 using ContinualDp.Bounds;
+using ContinualDp.Checks;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Histograms;
-using ContinualDp.Planning;
 using ContinualDp.Releases;
-using ContinualDp.Specs;
 
 namespace ContinualDp.Streams;
 
@@ -52,7 +50,7 @@ internal abstract class StreamKind
     /// <summary>The names of a release's values.</summary>
     public abstract IReadOnlyList<string> Series { get; }
 
-    public virtual FoldRule Rule => FoldRule.For(Spec);
+    public virtual FoldRule Rule => RuleKeeping(KeptValues.None);
 
     /// <summary>Whether the budget covers all of a user's or member's events, not one event.</summary>
     public virtual bool ProtectsUsers => Spec.MaxEventsPerUser is not null;
@@ -116,6 +114,9 @@ internal abstract class StreamKind
 
     public Release Release(long step, Answers answers, Schedule schedule, IReadOnlyList<string>? series = null) =>
         new(step, schedule.EndOf(step), series ?? Series, answers);
+
+    protected FoldRule RuleKeeping(KeptValues values) =>
+        new(Spec.MaxEventsPerUser is null ? SubjectKind.None : SubjectKind.User, Spec.MaxEventsPerUser, values);
 
     protected static void RequireAskCount(IReadOnlyList<Ask>? asks, int least)
     {

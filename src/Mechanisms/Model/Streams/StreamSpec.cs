@@ -1,19 +1,10 @@
-using System.Text.Json.Serialization;
 using ContinualDp.Events;
 using ContinualDp.Streams;
 
 namespace ContinualDp;
 
 /// <summary>All that is declared when a stream is created. It is public, never changes, and must not be taken from the data.</summary>
-[JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
-[JsonDerivedType(typeof(CounterSpec), "counter")]
-[JsonDerivedType(typeof(HistogramSpec), "histogram")]
-[JsonDerivedType(typeof(RangesSpec), "ranges")]
-[JsonDerivedType(typeof(PredecessorSpec), "predecessor")]
-[JsonDerivedType(typeof(SummarySpec), "summary")]
-[JsonDerivedType(typeof(AlertsSpec), "alerts")]
-[JsonDerivedType(typeof(CardinalitySpec), "cardinality")]
-public abstract record StreamSpec
+public abstract partial record StreamSpec
 {
     private protected StreamSpec()
     {
@@ -45,7 +36,7 @@ public abstract record StreamSpec
 
     /// <summary>Predicts each method's error and says which one a stream would use. Reads no data.</summary>
     /// <exception cref="ContinualDpException">The spec is not valid.</exception>
-    public StreamPlan Plan() => Planning.Planner.Plan(CreateKind());
+    public StreamPlan Plan() => Planner.Plan(CreateKind());
 
     /// <summary>Validates the spec and gives its behaviour.</summary>
     internal abstract StreamKind CreateKind();

@@ -1,7 +1,7 @@
 using ContinualDp.Bounds;
 using ContinualDp.Thresholds;
 
-namespace ContinualDp.Mechanisms.Tests.Noise;
+namespace ContinualDp.Mechanisms.Tests.Thresholds;
 
 public sealed class MarginTests
 {

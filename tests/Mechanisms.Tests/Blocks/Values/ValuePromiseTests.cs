@@ -2,7 +2,7 @@ using ContinualDp.Asks;
 using ContinualDp.Testing;
 using ContinualDp.Testing.Accuracy;
 
-namespace ContinualDp.Mechanisms.Tests.Ranges;
+namespace ContinualDp.Mechanisms.Tests.Values;
 
 public sealed class ValuePromiseTests
 {

@@ -3,7 +3,7 @@ using ContinualDp.Bounds;
 using ContinualDp.Testing;
 using CsCheck;
 
-namespace ContinualDp.Mechanisms.Tests.Noise;
+namespace ContinualDp.Mechanisms.Tests.Accounting;
 
 public sealed class AccountingTests
 {

@@ -1,6 +1,5 @@
 using ContinualDp.Cardinality;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 using ContinualDp.Testing;
 using ContinualDp.Testing.Accuracy;

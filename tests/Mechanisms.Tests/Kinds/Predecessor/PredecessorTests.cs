@@ -1,6 +1,6 @@
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Predecessor;
+using ContinualDp.Streams;
 using ContinualDp.Testing;
 
 namespace ContinualDp.Mechanisms.Tests.Predecessor;

@@ -1,6 +1,6 @@
-using ContinualDp.Histograms;
+using ContinualDp.Asks;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
+using ContinualDp.Streams;
 using ContinualDp.Summaries;
 using ContinualDp.Testing;
 using ContinualDp.Testing.Accuracy;

@@ -1,7 +1,7 @@
 using ContinualDp.Testing;
 using CsCheck;
 
-namespace ContinualDp.Mechanisms.Tests.Specs;
+namespace ContinualDp.Mechanisms.Tests.Asks;
 
 public sealed class AskTests
 {

@@ -1,10 +1,10 @@
 using ContinualDp.Binary;
+using ContinualDp.Local;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 using ContinualDp.Testing;
 
-namespace ContinualDp.Mechanisms.Tests.Specs;
+namespace ContinualDp.Mechanisms.Tests.Streams;
 
 public sealed class ExtremeSpecTests
 {
@@ -41,7 +41,7 @@ public sealed class ExtremeSpecTests
             {
                 using var noise = Seeded.Noise(1);
                 var stored = StoredJson.Read<Choice>(StoredJson.Write(new Choice(candidate.Method, candidate.Calibration)));
-                var answers = LocalHost.Result(stored.Calibration.Start(kind, new LocalHost(noise)).CloseAsync(new StepRun(1, [[]])))[0];
+                var answers = Immediate.Result(stored.Calibration.Start(kind, new LocalHost(noise)).CloseAsync(new StepRun(1, [[]])))[0];
 
                 Assert.True(candidate.Prediction.Bound >= 0 && answers[0].Bound >= 0, $"{kind.Name} {candidate.Method}");
             }

@@ -1,9 +1,9 @@
 using ContinualDp.Counting;
-using ContinualDp.Histograms;
+using ContinualDp.Sums;
 using ContinualDp.Testing;
 using CsCheck;
 
-namespace ContinualDp.Mechanisms.Tests.Planning;
+namespace ContinualDp.Mechanisms.Tests.Streams;
 
 /// <summary>A plan's bound is the largest that the stream publishes, or where that depends on the data, no less.</summary>
 public sealed class PlannedBoundTests

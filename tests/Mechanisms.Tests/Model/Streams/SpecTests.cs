@@ -1,7 +1,7 @@
 using ContinualDp.Binary;
 using ContinualDp.Testing;
 
-namespace ContinualDp.Mechanisms.Tests.Specs;
+namespace ContinualDp.Mechanisms.Tests.Streams;
 
 public sealed class SpecTests
 {

@@ -1,6 +1,5 @@
-using ContinualDp.Histograms;
+using ContinualDp.Asks;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Testing.Audit;

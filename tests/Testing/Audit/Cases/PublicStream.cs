@@ -1,5 +1,5 @@
 using ContinualDp.Noise;
-using ContinualDp.Planning;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Testing.Audit;
 

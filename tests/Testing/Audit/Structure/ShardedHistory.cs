@@ -1,6 +1,7 @@
 using ContinualDp.Binary;
 using ContinualDp.Events;
 using ContinualDp.Folding;
+using ContinualDp.Local;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Streams;
@@ -55,7 +56,7 @@ internal sealed class ShardedHistory
     public (Releases.Answers[] Answers, Mechanism Mechanism) Close(NoiseSource noise)
     {
         var mechanism = _case.Calibration.Start(_kind, new Host(_case.Tamper(noise), _countsBelow) { Queries = AuditCase.Queries });
-        return (LocalHost.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
+        return (Immediate.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
     }
 
     /// <summary>Each shard's batches in order of arrival.</summary>

@@ -1,11 +1,11 @@
 using ContinualDp.Alerts;
 using ContinualDp.Cardinality;
 using ContinualDp.Counting;
-using ContinualDp.Histograms;
 using ContinualDp.Noise;
 using ContinualDp.Ranges;
 using ContinualDp.Streams;
 using ContinualDp.Summaries;
+using ContinualDp.Sums;
 
 namespace ContinualDp.Testing.Audit;
 

@@ -1,0 +1,16 @@
+using ContinualDp.Events;
+using ContinualDp.Sums;
+
+namespace ContinualDp.Counters;
+
+internal sealed class CounterKind : SumsKind
+{
+    public CounterKind(CounterSpec spec)
+        : base(spec, spec.MaxAmount) => Contribution = Contribution.WithinLimit(1, spec.MaxAmount ?? 1, EventsPerUnit);
+
+    public override string Name => "counter";
+
+    public override IReadOnlyList<string> Series { get; } = ["count"];
+
+    public override void Encode(in RawEvent raw, List<Change> changes) => changes.Add(new Change(0, Amount(raw)));
+}
