@@ -5,6 +5,10 @@ using System.Text.Unicode;
 namespace ContinualDp.Client.Input;
 
 /// <summary>Decodes bytes strictly. Text with no mark is UTF-8, or Windows-1252 if its first byte beyond ASCII is not.</summary>
+/// <remarks>
+/// One row cannot flip the encoding. A line of ASCII reads the same in both; any other line is UTF-8 or is not, by itself,
+/// and a file with both sorts is refused. UTF-16 and UTF-32 are told by the first four bytes, which precede a table's rows.
+/// </remarks>
 internal sealed class TextDecoder
 {
     private const int BlockSize = 1 << 16;
@@ -12,6 +16,7 @@ internal sealed class TextDecoder
     private readonly ByteSource source;
     private readonly byte[] block = new byte[BlockSize];
     private Decoder? decoder;
+    private Utf8Watch? watch;
     private int start;
     private int end;
     private bool atEnd;
@@ -35,7 +40,7 @@ internal sealed class TextDecoder
         decoder = encoding is null or UTF8Encoding ? null : StrictDecoder(encoding);
     }
 
-    public bool FellBackToWindows1252 { get; private set; }
+    public bool FellBackToWindows1252 => watch is not null;
 
     /// <summary>Decodes into room for at least two characters, and returns 0 at the end.</summary>
     /// <exception cref="DecoderFallbackException">The next bytes are not in the file's encoding.</exception>
@@ -122,7 +127,7 @@ internal sealed class TextDecoder
             throw new DecoderFallbackException();
         }
 
-        FellBackToWindows1252 = true;
+        watch = new Utf8Watch();
         decoder = StrictDecoder(CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
         return ReadOther(decoder, chars);
     }
@@ -130,30 +135,17 @@ internal sealed class TextDecoder
     private int ReadOther(Decoder other, Span<char> chars)
     {
         var bytes = block.AsSpan(start..end);
-        if (FellBackToWindows1252 && IndexOfUtf8Letter(bytes) is >= 0 and var index)
+        if (watch is not null)
         {
-            // The text before it goes out first, so that the refusal names the right line.
-            bytes = index > 0 ? bytes[..index] : throw new DecoderFallbackException();
+            // The text before a line of UTF-8 ends goes out first, so that the refusal names the right line.
+            var taken = watch.Take(bytes[..Math.Min(bytes.Length, chars.Length)]);
+            var isMixed = bytes.IsEmpty ? atEnd && watch.LineIsUtf8 : taken == 0;
+            bytes = isMixed ? throw new DecoderFallbackException() : bytes[..taken];
         }
 
         other.Convert(bytes, chars, atEnd, out var read, out var written, out _);
         start += read;
         return written;
-    }
-
-    /// <summary>Finds an accented Latin letter in UTF-8, the sign of two files joined.</summary>
-    private static int IndexOfUtf8Letter(ReadOnlySpan<byte> bytes)
-    {
-        for (var next = 0; bytes[next..].IndexOf((byte)0xC3) is >= 0 and var found;)
-        {
-            next += found + 1;
-            if (next < bytes.Length && bytes[next] is >= 0x80 and <= 0xBF)
-            {
-                return next - 1;
-            }
-        }
-
-        return -1;
     }
 
     private void Refill()

@@ -122,6 +122,7 @@ internal sealed class TextSource : TextReader
         }
     }
 
+    // Nothing is inferred: LF, CRLF and CR each end a line, whatever other lines end with.
     private int UnifyLineEnds(Span<char> text)
     {
         var rest = afterCarriageReturn && text[0] == '\n' ? text[1..] : text;
