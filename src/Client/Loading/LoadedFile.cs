@@ -35,7 +35,14 @@ internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<l
 
         if (span.IsTakenFromFile && range is not null)
         {
-            terminal.Warn($"The span, {Words.Time(schedule.Start)} to {Words.Time(schedule.EndOf(schedule.Horizon!.Value))}, was taken from the file and is thereby treated as public. Give --from and --to to avoid that.");
+            var (start, end) = (Words.Time(schedule.Start), Words.Time(schedule.EndOf(schedule.Horizon!.Value)));
+            terminal.Warn($"The span, {start} to {end}, was taken from the file and is thereby treated as public. "
+                + "It is not private: one row can move it. Give --from and --to to avoid that.");
+        }
+        else if (span.IsRowPerStep)
+        {
+            terminal.Warn("With --row-per-step the schedule is not private: the number of rows and the place of each are public. "
+                + "Only what a row holds is hidden.");
         }
 
         return new LoadedFile(schedule, firstSlot, slots.ToDictionary(slot => slot.Key, slot => slot.Value.Events));

@@ -5,7 +5,10 @@ using ContinualDp.Client.Specs;
 namespace ContinualDp.Client.Loading;
 
 /// <summary>The steps of <c>cdp run</c>, whose first and last may be known only when the file has been read.</summary>
-/// <remarks>Until then rows go into slots: steps counted from a fixed origin, which a later shift turns into step numbers.</remarks>
+/// <remarks>
+/// Until then rows go into slots: steps counted from a fixed origin, which a later shift turns into step numbers.
+/// The origin comes from the flags alone, so no row moves the borders between steps.
+/// </remarks>
 internal sealed class RunSpan
 {
     private readonly Schedule _given;
@@ -42,6 +45,8 @@ internal sealed class RunSpan
 
     /// <summary>A schedule to check the spec with before any row is read.</summary>
     public Schedule Provisional => _given with { Horizon = _given.Horizon ?? 1 };
+
+    public bool IsRowPerStep => _isRowPerStep;
 
     public bool IsTakenFromFile => !_isRowPerStep && (_firstSlot is null || _lastSlot is null);
 
