@@ -42,6 +42,12 @@ internal sealed record ColumnOptions
     /// <summary><c>--encoding</c>: a name such as <c>windows-1251</c>. A byte-order mark wins over it.</summary>
     public string? Encoding { get; init; }
 
+    /// <summary><c>--input-format</c>.</summary>
+    public InputFormat? Format { get; init; }
+
+    /// <summary><c>--separator</c>: the character between cells.</summary>
+    public char? Separator { get; init; }
+
     /// <summary><c>--header-line</c>, from 1.</summary>
     public int? HeaderLine { get; init; }
 
@@ -51,6 +57,13 @@ internal sealed record ColumnOptions
     public bool SkipBadRows { get; init; }
 
     public bool RowPerStep { get; init; }
+}
+
+internal enum InputFormat
+{
+    /// <summary>Cells between separators, under a header.</summary>
+    Csv,
+    Jsonl,
 }
 
 internal enum DateOrder

@@ -14,11 +14,11 @@ internal sealed class RowParser
     private char[] joined = new char[64];
     private bool recordFailed;
 
-    public RowParser(ColumnOptions options, ColumnNames columns)
+    public RowParser(ColumnOptions options, RecordSource source)
     {
-        this.columns = columns;
+        columns = source.Columns;
         times = new TimeParser(options);
-        Numbers = new NumberParser(options.DecimalMark, options.Scale);
+        Numbers = new NumberParser(options.DecimalMark, options.Scale, commasSeparateCells: source is DelimitedRecords { Separator: ',' });
         fields = [.. columns.InUse.Where(field => field is not (Field.Category or Field.TimeOfDay))];
         joinsTime = columns[Field.TimeOfDay] is not null;
     }
@@ -61,26 +61,17 @@ internal sealed class RowParser
             if (Parse(record, field, row) is { } problem)
             {
                 FailedField = field;
-                return problem;
+                recordFailed = ReferenceEquals(problem, Empty) && record.MissingKey is not null;
+                return recordFailed ? record.MissingKey : problem;
             }
         }
 
         return null;
     }
 
-    /// <summary>Learns the file's conventions from a later record. Its problems wait until it is read in turn.</summary>
-    public void Observe(Record record)
-    {
-        if (record.IsBlank || record.Problem is not null)
-        {
-            return;
-        }
-
-        foreach (var field in fields)
-        {
-            _ = Parse(record, field, scratch);
-        }
-    }
+    /// <summary>Learns the file's conventions from a later record, and returns its first problem.</summary>
+    /// <remarks>It sees the very cells that reading in turn will see. Any other cell could settle a doubt and never be checked.</remarks>
+    public Problem? Observe(Record record) => record.IsBlank ? null : Parse(record, scratch);
 
     private static RowOp? ParseOp(ReadOnlySpan<char> cell)
     {
@@ -126,8 +117,15 @@ internal sealed class RowParser
         return problem;
     }
 
-    private ReadOnlySpan<char> Cell(Record record, Field field) =>
-        joinsTime && field == Field.Time ? Join(record[Field.Time], record[Field.TimeOfDay]) : record[field];
+    private ReadOnlySpan<char> Cell(Record record, Field field)
+    {
+        if (!joinsTime || field != Field.Time)
+        {
+            return record[field];
+        }
+
+        return record[Field.WholeTime] is { IsEmpty: false } whole ? whole : Join(record[Field.Time], record[Field.TimeOfDay]);
+    }
 
     private ReadOnlySpan<char> Join(ReadOnlySpan<char> date, ReadOnlySpan<char> time)
     {

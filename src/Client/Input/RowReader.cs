@@ -14,20 +14,20 @@ internal sealed class RowReader : IDisposable
     private readonly LookAheadRecords records;
     private readonly RowParser parser;
     private readonly List<string> skippedCauses = [];
-    private readonly List<string> notes = [];
+    private readonly string? headerNote;
 
     private RowReader(TextSource text, ColumnOptions options, Func<TextSource>? reopen)
     {
         this.text = text;
         this.options = options;
-        var columns = new ColumnNames(options, text.Opening);
+        var columns = new ColumnNames(options);
         records = new LookAheadRecords(
             RecordSource.Open(text, columns, options),
             reopen is null ? null : () => RecordSource.Open(reopen(), columns, options));
-        parser = new RowParser(options, columns);
+        parser = new RowParser(options, records.Source);
         if (records.Source is DelimitedRecords { HeaderLine: > 1 and var line })
         {
-            notes.Add(InputException.Describe(Name, line, null, "this is the header; the lines above it were left out."));
+            headerNote = InputException.Describe(Name, line, null, "this is the header; the lines above it were left out.");
         }
     }
 
@@ -48,7 +48,11 @@ internal sealed class RowReader : IDisposable
     public IReadOnlyList<string> SkippedCauses => skippedCauses;
 
     /// <summary>What the file's owner should know about how it was read. Complete after the last row.</summary>
-    public IReadOnlyList<string> Notes => text.Note is { } note ? [.. notes, note] : notes;
+    public IReadOnlyList<string> Notes => [.. new[] { headerNote, NumberNote, text.Note }.OfType<string>()];
+
+    private string? NumberNote => parser.Numbers.RestsOnPresumption
+        ? $"{Name}: commas in numbers were read as separating thousands. If they are decimal, pass --decimal-mark comma."
+        : null;
 
     /// <summary>Opens a file, or standard input for <c>-</c>.</summary>
     public static RowReader Open(string path, ColumnOptions options) =>
@@ -94,9 +98,9 @@ internal sealed class RowReader : IDisposable
     {
         while (parser.Parse(record, Row) is { } problem)
         {
-            if (problem.Doubt is not null)
+            if (problem.Doubt is { } doubt)
             {
-                Settle(problem, record);
+                Settle(doubt, Describe(problem, record));
                 continue;
             }
 
@@ -116,29 +120,31 @@ internal sealed class RowReader : IDisposable
         return RowState.Event;
     }
 
-    private void Settle(Problem problem, Record record)
+    /// <summary>Looks ahead for a row that settles a doubt. Where there is none, or none in reach, nothing is assumed.</summary>
+    private void Settle(Convention doubt, string refusal)
     {
-        var doubt = problem.Doubt!;
-        var message = Describe(problem, record);
-        var searchedAll = records.Search(later =>
+        while (!doubt.IsSettled)
         {
-            parser.Observe(later);
-            return doubt.IsSettled;
-        });
-        if (doubt.IsSettled)
-        {
-            return;
-        }
+            (Convention Doubt, string Refusal)? prior = null;
+            records.Search(later =>
+            {
+                // A row's number counts only if its time can be read, so a doubt about that time comes first.
+                if (parser.Observe(later) is { Doubt: { } other } problem && other != doubt && doubt == parser.Numbers.Mark)
+                {
+                    prior = (other, Describe(problem, later));
+                }
 
-        // Where commas separate cells and numbers must be whole, nothing is left to speak for a decimal comma.
-        if (searchedAll && problem == parser.Numbers.CommaDoubt && options.Scale == 1 && records.Source is DelimitedRecords { Separator: ',' })
-        {
-            parser.Numbers.Mark.Observe(DecimalMark.Point, record[parser.FailedField]);
-            notes.Add($"{Name}: commas in numbers were read as separating thousands. If they are decimal, pass --decimal-mark comma.");
-            return;
+                return doubt.IsSettled || prior is not null;
+            });
+            if (prior is { } first)
+            {
+                Settle(first.Doubt, first.Refusal);
+            }
+            else if (!doubt.IsSettled)
+            {
+                throw new InputException(refusal);
+            }
         }
-
-        throw new InputException(message);
     }
 
     private string Describe(Problem problem, Record record) => InputException.Describe(

@@ -25,16 +25,21 @@ internal static class ColumnFlags
     public static readonly Flag Dst = new("--dst", "earlier|later", "which instant is meant when a change of clocks repeats or skips a time");
     public static readonly Flag DecimalMark = new("--decimal-mark", "MARK", "point or comma");
     public static readonly Flag Encoding = new("--encoding", "NAME", "the file's encoding, such as windows-1251");
+    public static readonly Flag InputFormat = new("--input-format", "csv|jsonl", "a table under a header (CSV or TSV), or JSON Lines");
+    public static readonly Flag Separator = new("--separator", "NAME", "what stands between cells: comma, semicolon, tab or pipe");
     public static readonly Flag HeaderLine = new("--header-line", "N", "the line that names the columns");
     public static readonly Flag NoQuotes = new("--no-quotes", null, "read quotation marks as ordinary characters");
     public static readonly Flag SkipBadRows = new("--skip-bad-rows", null, "leave out rows that cannot be read, and say how many");
 
     public static readonly Flag[] OfKinds = [Category, Amount, Value, Member, User, Op];
     public static readonly FlagGroup Forms = new(
-        "Reading the file", SkipBadRows, Scale, Zone, DateOrder, Century, UnixUnit, Dst, DecimalMark, Encoding, HeaderLine, NoQuotes);
+        "Reading the file",
+        [SkipBadRows, Scale, Zone, DateOrder, Century, UnixUnit, Dst, DecimalMark, Encoding, InputFormat, Separator, HeaderLine, NoQuotes]);
 
     /// <summary>For commands that read times in flags, and no file.</summary>
     public static readonly FlagGroup TimeForms = new("Reading --from and --to", Zone, DateOrder, Century, UnixUnit, Dst);
+
+    private static readonly (string Name, char Sign)[] Separators = [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("pipe", '|')];
 
     public static ColumnOptions Read(Arguments given) => new()
     {
@@ -54,6 +59,8 @@ internal static class ColumnFlags
         Dst = given.Choice<DstChoice>(Dst),
         DecimalMark = given.Choice<DecimalMark>(DecimalMark),
         Encoding = given[Encoding],
+        Format = ReadFormat(given),
+        Separator = given[Separator] is { } separator ? ReadSeparator(separator) : null,
         HeaderLine = (int?)given.Whole(HeaderLine, 1, int.MaxValue),
         NoQuotes = given.Has(NoQuotes),
         SkipBadRows = given.Has(SkipBadRows),
@@ -86,4 +93,19 @@ internal static class ColumnFlags
 
         return Read(given);
     }
+
+    private static InputFormat? ReadFormat(Arguments given)
+    {
+        var format = given.Choice<InputFormat>(InputFormat);
+        if (format == Input.InputFormat.Jsonl)
+        {
+            given.Forbid([Separator], _ => $"is for tables, and does not go with {InputFormat} jsonl.");
+        }
+
+        return given.Has(Separator) ? Input.InputFormat.Csv : format;
+    }
+
+    private static char ReadSeparator(string text) => text is [var sign] && Separators.Any(known => known.Sign == sign)
+        ? sign
+        : Arguments.OneOf(text, Separators, known => known.Name, Separator.Name).Sign;
 }

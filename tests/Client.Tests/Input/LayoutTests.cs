@@ -18,26 +18,32 @@ public class LayoutTests
     [InlineData("item,n,\na,1,\nb,2,\n")]
     [InlineData("item,n\na,1,\nb,2,\n")]
     [InlineData("item,n,note\na,1\nb,2,x,y,z\n")]
-    [InlineData("item,n,note\na,1,the \"big\" one\nb,2,5\"")]
+    [InlineData("item,n,note\na,1,the \"big\" one\nb,2,5\" by 3\"")]
     [InlineData("\n\nitem,n\n\na,1\n,\n  \n\"\",\"\"\nb,2\n\n")]
     [InlineData(" ITEM , N \na,1\nb,2\n")]
     [InlineData("Item,item,n\nx,a,1\ny,b,2\n")]
     [InlineData("sep=;\nitem;n;price, net\na;1;1,5\nb;2;2,5\n")]
     [InlineData("Sales of 5\" disks, by item\n\nitem,n\na,1\nb,2\n")]
     [InlineData("Report,Sales\nFrom,2024-01-01\nTo,2024-02-01\n\nitem,n\na,1\nb,2\n")]
-    [InlineData("item,n\ntotal,3\n\nday,item,n\nMon,a,1\nTue,b,2\n")]
     [InlineData("item,n\na,1\n\uFEFFitem,n\nb,2\n")]
     [InlineData("{\"item\":\"a\",\"n\":1}\r\n\r\n{\"x\":{\"n\":[7]},\"N\":\"2\",\" Item\":\"\\u0062\"}")]
     public void Layouts_GiveTheSameRows(string content) =>
         Assert.Equal([("a", 1L), ("b", 2L)], Sample.Rows(content, Sales).Select(row => (row.Category, row.Amount)));
 
+    [Fact]
+    public void ColumnName_InACell_IsNotTakenForTheHeader() =>
+        Assert.Equal(["a", "b"], Sample.Rows("item,shop\na,item\nb,y\n", new() { Category = "item" }).Select(row => row.Category));
+
     [Theory]
-    [InlineData("Item\nitem,shop\na,x\nb,y\n")]
-    [InlineData("Item,all\nShop,all\n\nitem,shop,n\na,x,1\nb,y,2\n")]
-    [InlineData("Item,12\nitem,shop\na,x\nb,y\n")]
-    [InlineData("item,shop\na,item\nb,y\n")]
-    public void ColumnName_InATitleOrACell_IsNotTakenForTheHeader(string content) =>
-        Assert.Equal(["a", "b"], Sample.Rows(content, new() { Category = "item" }).Select(row => row.Category));
+    [InlineData("Item\nitem,shop\na,x\nb,y\n", 2)]
+    [InlineData("Item,all\nShop,all\n\nitem,shop,n\na,x,1\nb,y,2\n", 4)]
+    [InlineData("Item,12\nitem,shop\na,x\nb,y\n", 2)]
+    [InlineData("item,n\ntotal,3\n\nday,item,n\nMon,a,1\nTue,b,2\n", 4)]
+    public void ColumnName_InATitle_NeedsTheFlag(string content, int line)
+    {
+        Assert.Matches($"line {line}: .*--header-line", Sample.Refusal(content, new() { Category = "item" }));
+        Assert.Equal(["a", "b"], Sample.Rows(content, new() { Category = "item", HeaderLine = line }).Select(row => row.Category));
+    }
 
     [Fact]
     public void TwoLikelyHeaders_NeedTheFlag()
@@ -50,10 +56,19 @@ public class LayoutTests
 
     [Theory]
     [InlineData("item,n\na,1\nb,2\n")]
+    [InlineData("\nitem,n\na,1,x\nb,2\n")]
     [InlineData("item,n\na,1,x\nb,2,y\n")]
-    [InlineData("Sales\n\nitem,n\na,1\nb,2\n")]
-    [InlineData("Year,2024\nReport,Sales\n\nitem,n\na,1\nb,2\n")]
     public void NoColumnsInUse_CountsRowsBelowTheHeader(string content) => Assert.Equal([1L, 1L], Sample.Rows(content, new()).Select(row => row.Amount));
+
+    [Theory]
+    [InlineData("Sales\n\nitem,n\na,1\nb,2\n", 3)]
+    [InlineData("Year,2024\nReport,Sales\n\nitem,n\na,1\nb,2\n", 4)]
+    [InlineData("item,2024\na,1\nb,2\n", 1)]
+    public void NoColumnsInUse_AndAnUnlikelyFirstLine_NeedTheFlag(string content, int line)
+    {
+        Assert.Contains("--header-line", Sample.Refusal(content, new()));
+        Assert.Equal(2, Sample.Rows(content, new() { HeaderLine = line }).Count);
+    }
 
     [Fact]
     public void TitleLines_AreNoted() =>

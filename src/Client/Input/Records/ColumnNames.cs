@@ -7,6 +7,9 @@ internal enum Field
 {
     Time,
     TimeOfDay,
+
+    /// <summary>A column whose own name has the plus sign of <c>DATE+TIME</c>, as "Time (UTC+1)" has.</summary>
+    WholeTime,
     Category,
     Amount,
     Value,
@@ -23,25 +26,30 @@ internal sealed class ColumnNames
     private const int MaxListed = 20;
 
     private readonly string?[] names;
+    private readonly ColumnNames? unsplit;
 
-    public ColumnNames(ColumnOptions options, string opening)
+    public ColumnNames(ColumnOptions options)
+        : this(options, splitsTime: true)
+    {
+    }
+
+    private ColumnNames(ColumnOptions options, bool splitsTime)
     {
         if (options.RowPerStep && options.Time is not null)
         {
             throw new InputException("--row-per-step replaces --time. Give one of them.");
         }
 
-        var (time, timeOfDay) = (options.Time, (string?)null);
-
-        // A column may have a plus sign in its own name, as in "Time (UTC+1)".
-        if (time?.Split('+') is [var date, var clock] && !opening.Contains(time, StringComparison.OrdinalIgnoreCase))
+        string?[] times = [options.Time, null, null];
+        if (splitsTime && options.Time?.Split('+') is [var date, var clock])
         {
-            (time, timeOfDay) = (date, clock);
+            times = [date, clock, options.Time];
+            unsplit = new ColumnNames(options, splitsTime: false);
         }
 
-        string?[] typed = [time, timeOfDay, options.Category, options.Amount, options.Value, options.Member, options.User, options.Op];
+        string?[] typed = [.. times, options.Category, options.Amount, options.Value, options.Member, options.User, options.Op];
         names = [.. typed.Select(name => name is null ? null : Clean(name))];
-        InUse = [.. Enum.GetValues<Field>().Where(field => this[field] is not null)];
+        InUse = [.. Enum.GetValues<Field>().Where(field => field != Field.WholeTime && this[field] is not null)];
     }
 
     public Field[] InUse { get; }
@@ -54,6 +62,9 @@ internal sealed class ColumnNames
         var runes = string.Concat(name.EnumerateRunes().Where(rune => rune.Value is not (0xFEFF or 0xFFFE or 0x200B)));
         return string.Join(' ', runes.Normalize(NormalizationForm.FormC).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
     }
+
+    /// <summary>The columns to read under a header. It alone tells whether <c>DATE+TIME</c> is one name, so no row can.</summary>
+    public ColumnNames Under(string[] header) => unsplit is not null && Find(Field.WholeTime, header).Length > 0 ? unsplit : this;
 
     /// <summary>The places of a field's column among clean names: those spelt exactly so, else those in another case.</summary>
     public int[] Find(Field field, string[] header)

@@ -12,6 +12,7 @@ internal sealed class DelimitedRecords : RecordSource
     private readonly string headerText;
     private readonly int headerLength;
     private readonly bool readsQuotes;
+    private readonly bool isFormatInferred;
     private readonly SearchValues<char> filler;
     private readonly Column[] columns;
     private char[] unquoted = [];
@@ -23,8 +24,9 @@ internal sealed class DelimitedRecords : RecordSource
         header = new HeaderFinder(text, names, options).Find();
         headerLength = Array.FindLastIndex(header.Names, name => name.Length > 0) + 1;
         readsQuotes = !options.NoQuotes;
+        isFormatInferred = options.Format is null;
         filler = SearchValues.Create($" \t\u00A0\u001A\"{Separator}");
-        columns = [.. names.InUse.Select(field => new Column(field, names.Find(field, header.Names)[0], names[field]!))];
+        columns = [.. Columns.InUse.Select(field => new Column(field, Columns.Find(field, header.Names)[0], Columns[field]!))];
 
         text.Skip(header.Offset);
         text.Claim([], header.Line, header.Line);
@@ -33,6 +35,8 @@ internal sealed class DelimitedRecords : RecordSource
         nextLine = header.Line;
         headerText = Take(reader.Current).ToString();
     }
+
+    public override ColumnNames Columns => header.Columns;
 
     public char Separator => header.Separator;
 
@@ -60,6 +64,11 @@ internal sealed class DelimitedRecords : RecordSource
                 Current.IsBlank = span.IsEmpty || (!char.IsAsciiLetterOrDigit(span[0]) && !span.ContainsAnyExcept(filler));
                 if (!Current.IsBlank)
                 {
+                    if (isFormatInferred && !char.IsAsciiLetterOrDigit(span[0]))
+                    {
+                        FormatSigns.RefuseObject(span, Columns, text.Name, line);
+                    }
+
                     Current.Problem = PickCells(row, span);
                 }
 
@@ -76,7 +85,7 @@ internal sealed class DelimitedRecords : RecordSource
         text.Dispose();
     }
 
-    /// <summary>Files joined end to end repeat their header, and perhaps its byte-order mark.</summary>
+    /// <summary>Files joined end to end repeat their header, and perhaps its byte-order mark. No other row has a say in this.</summary>
     private bool IsHeaderAgain(ReadOnlySpan<char> span) => headerLength > 1 && (span[0] == '\uFEFF' ? span[1..] : span).SequenceEqual(headerText);
 
     private ReadOnlySpan<char> Take(SepReader.Row row)
@@ -95,12 +104,17 @@ internal sealed class DelimitedRecords : RecordSource
     }
 
     /// <summary>To Sep any quote opens a quoted run, so a stray one would swallow cells and rows unnoticed.</summary>
+    /// <remarks>
+    /// Every record must close its quotes, the last one too. So a row that leaves one open finds none to pair with,
+    /// and stops the command instead of hiding the rows below it.
+    /// </remarks>
     private void RefuseStrayQuotes(SepReader.Row row, long line)
     {
         for (var i = 0; i < row.ColCount; i++)
         {
             var cell = row[i].Span;
-            if (cell.ContainsAny(Separator, '\n') && !IsWellQuoted(cell.Trim().TrimStart('\uFEFF')))
+            var isLeftOpen = i == row.ColCount - 1 && cell.Count('"') % 2 == 1;
+            if (isLeftOpen || (cell.ContainsAny(Separator, '\n') && !IsWellQuoted(cell.Trim().TrimStart('\uFEFF'))))
             {
                 var column = i < header.Names.Length ? header.Names[i] : null;
                 throw new InputException(InputException.Describe(

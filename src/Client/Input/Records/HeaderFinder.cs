@@ -1,98 +1,126 @@
-using nietras.SeparatedValues;
-
 namespace ContinualDp.Client.Input;
 
-/// <summary>A line of the opening, split by one separator into clean names.</summary>
-internal sealed record Header(int Line, int LineCount, int Offset, char Separator, string[] Names)
-{
-    public int Width { get; } = Names.Count(name => name.Length > 0);
-
-    /// <summary>Whether it has a number or a date, as data and lines such as "Exported,2024-01-31" do.</summary>
-    public bool HasNumbers { get; } = Names.Any(name => name.TrimStart('-') is [>= '0' and <= '9', ..]);
-}
-
-/// <summary>Finds the header among title lines, and with it the separator, by the columns that the flags name.</summary>
+/// <summary>Finds the header among title lines: the first line that is not empty and has every column that the flags name.</summary>
+/// <remarks>
+/// No row can flip it, since rows come after that line. Lines below it are looked at only to stop the command where one
+/// of them is as likely a header. So a row that moves others into or out of the opening changes no reading either.
+/// </remarks>
 internal sealed class HeaderFinder(TextSource text, ColumnNames columns, ColumnOptions options)
 {
     public const int MaxTitleLines = 100;
 
-    // The tab is first so that it wins for a single column, whose cells may well hold commas.
-    private const string Separators = "\t,;|";
+    private readonly HeaderSplitter splitter = new(columns, options);
 
     public Header Find()
     {
         var lines = SplitLines();
-        if (lines.All(line => line.Width == 0))
+        var filled = lines.FindAll(line => line.Width > 0);
+        if (filled.Count == 0)
         {
             throw new InputException(options.HeaderLine is null
                 ? $"{text.Name} has no header: it is empty, or starts with {MaxTitleLines} empty lines."
                 : $"--header-line must be a line of {text.Name} that is not empty, and at most {MaxTitleLines}.");
         }
 
-        var most = lines.Max(Matches);
-        var header = most == 0 ? ChooseByShape(lines) : ChooseByNames(lines, most);
-        foreach (var field in columns.InUse)
+        var named = filled.Find(line => line.Missing == 0);
+        if (options.Format is null)
         {
-            var count = columns.Find(field, header.Names).Length;
-            if (count != 1)
-            {
-                throw InputException.At(text.Name, header.Line, count == 0
-                    ? columns.DescribeMissing(field, [.. header.Names.Where(name => name.Length > 0)])
-                    : $"several columns are named {InputException.Quote(columns[field])}. Rename all but one.");
-            }
+            RefuseObjects(filled.TakeWhile(line => named is null || line.Line < named.Line));
+        }
+
+        var header = named ?? Nearest(filled);
+        RequireColumns(header);
+        if (options.HeaderLine is null && columns.InUse.Length == 0)
+        {
+            RequireLikelyShape(header, lines);
+        }
+        else if (filled.Find(line => line.Line > header.Line && line.Missing == 0 && IsRival(header, line, lines)) is { } rival)
+        {
+            throw Ambiguous(header, rival);
         }
 
         return header;
     }
 
-    /// <summary>With no name to go by, the header is the first line of words that is as wide as most lines are.</summary>
-    private Header ChooseByShape(List<Header> lines)
+    /// <summary>The line whose names a refusal should list.</summary>
+    private static Header Nearest(List<Header> filled)
     {
-        var filled = lines.FindAll(line => line.Width > 0);
-        var usual = filled.CountBy(line => line.Width).MaxBy(pair => (pair.Value, pair.Key)).Key;
-        var first = filled.First(line => line.Width >= usual);
-        var rival = filled.Find(line => line.Line > first.Line && line.Width >= usual && !line.HasNumbers && FollowsGap(lines, line)
-            && !line.Names.SequenceEqual(first.Names) && lines.Exists(below => below.Line == line.Line + 1 && below.HasNumbers));
-        if (first.HasNumbers)
+        var fewest = filled.Min(line => line.Missing);
+        var nearest = filled.FindAll(line => line.Missing == fewest);
+        var usual = UsualWidth(nearest);
+        return nearest.Find(line => line.Width >= usual && !line.HasNumbers) ?? nearest[0];
+    }
+
+    private static int UsualWidth(IEnumerable<Header> lines) =>
+        lines.Where(line => line.Width > 0).CountBy(line => line.Width).MaxBy(pair => (pair.Value, pair.Key)).Key;
+
+    private static bool FollowsGap(List<Header> lines, Header line) => lines.Exists(above => above.Line == line.Line - 1 && above.Width == 0);
+
+    /// <summary>Whether a later line with the columns' names is more than the header again, or a row with such a word in a cell.</summary>
+    private static bool IsRival(Header header, Header later, List<Header> lines)
+    {
+        if (later.Separator == header.Separator && later.Names.SequenceEqual(header.Names))
         {
-            return rival ?? filled.FindLast(line => line.Line < first.Line && !line.HasNumbers && line.Width > 1) ?? first;
+            return false;
         }
 
-        return rival is null || columns.InUse.Length > 0 ? rival ?? first : throw Ambiguous(first, rival);
+        var isRearranged = header.Columns.InUse.Length > 1 || header.HasAllNamesOf(later) || later.HasAllNamesOf(header);
+        if (isRearranged && later.Width > 1 && !header.PicksSameCells(later))
+        {
+            return true;
+        }
+
+        var isData = later.HasNumbers && header.Width > 1;
+        var isMoreLikely = later.Width > header.Width || (header.HasNumbers && !later.HasNumbers);
+        return !isData && (isMoreLikely || FollowsGap(lines, later));
+    }
+
+    private void RefuseObjects(IEnumerable<Header> titles)
+    {
+        foreach (var title in titles)
+        {
+            FormatSigns.RefuseObject(text.Opening.AsSpan(title.Offset..LineEnd(title.Offset)), columns, text.Name, title.Line);
+        }
+    }
+
+    private void RequireColumns(Header header)
+    {
+        foreach (var field in header.Columns.InUse)
+        {
+            var count = header.Columns.Find(field, header.Names).Length;
+            if (count != 1)
+            {
+                throw InputException.At(text.Name, header.Line, count == 0
+                    ? header.Columns.DescribeMissing(field, [.. header.Names.Where(name => name.Length > 0)])
+                    : $"several columns are named {InputException.Quote(header.Columns[field])}. Rename all but one.");
+            }
+        }
+    }
+
+    /// <summary>With no name to go by, the first line must be of words, and no later one may look like the start of the table.</summary>
+    private void RequireLikelyShape(Header header, List<Header> lines)
+    {
+        var usual = UsualWidth(lines);
+        var firstWide = lines.First(line => line.Width >= usual);
+        var isTitle = header.Width < usual && (header.Width == 1 || !firstWide.HasNumbers);
+        if ((isTitle ? firstWide : lines.Find(StartsTable)) is { } rival)
+        {
+            throw Ambiguous(header, rival);
+        }
+
+        if (header.HasNumbers)
+        {
+            throw InputException.At(text.Name, header.Line, "this could be a row or the header. Name the header with --header-line.");
+        }
+
+        bool StartsTable(Header line) => line.Line > header.Line && line.Width >= usual && !line.HasNumbers
+            && FollowsGap(lines, line)
+            && !line.Names.SequenceEqual(header.Names)
+            && lines.Exists(below => below.Line == line.Line + 1 && below.HasNumbers);
     }
 
     private InputException Ambiguous(Header first, Header later) =>
         InputException.At(text.Name, later.Line, $"this or line {first.Line} could be the header. Say which with --header-line.");
-
-    private static bool FollowsGap(List<Header> lines, Header line) => lines.Exists(above => above.Line == line.Line - 1 && above.Width == 0);
-
-    private Header ChooseByNames(List<Header> lines, int matches)
-    {
-        var candidates = lines.FindAll(line => Matches(line) == matches);
-        var header = candidates[0];
-        foreach (var later in candidates)
-        {
-            var isData = later.HasNumbers && header.Width > 1;
-            if (later.Line < header.Line + header.LineCount || isData || later.Names.SequenceEqual(header.Names))
-            {
-                continue;
-            }
-
-            var followsGap = FollowsGap(lines, later);
-            if ((later.Width > header.Width && (followsGap || header.Width == 1)) || (header.HasNumbers && !later.HasNumbers))
-            {
-                header = later;
-            }
-            else if (followsGap || later.Width > header.Width)
-            {
-                throw Ambiguous(header, later);
-            }
-        }
-
-        return header;
-    }
-
-    private int Matches(Header line) => columns.InUse.Count(field => line.Names.Contains(columns[field], StringComparer.OrdinalIgnoreCase));
 
     private List<Header> SplitLines()
     {
@@ -108,11 +136,7 @@ internal sealed class HeaderFinder(TextSource text, ColumnNames columns, ColumnO
 
             if (options.HeaderLine is null || options.HeaderLine == line)
             {
-                var record = opening[start..RecordEnd(start, end)];
-                lines.Add(Separators
-                    .Where(separator => separator == Separators[0] || record.Contains(separator, StringComparison.Ordinal))
-                    .Select(separator => new Header(line, record.AsSpan().Count('\n') + 1, start, separator, Split(record, separator)))
-                    .MaxBy(header => (Matches(header), header.Names.Length))!);
+                lines.Add(splitter.Split(opening[start..RecordEnd(start, end)], line, start));
             }
 
             start = end + 1;
@@ -136,24 +160,5 @@ internal sealed class HeaderFinder(TextSource text, ColumnNames columns, ColumnO
         }
 
         return lineEnd;
-    }
-
-    private string[] Split(string record, char separator)
-    {
-        using var reader = DelimitedRecords.SepOptions(separator, options).FromText(record);
-        if (!reader.MoveNext())
-        {
-            return [];
-        }
-
-        var names = new string[reader.Current.ColCount];
-        for (var i = 0; i < names.Length; i++)
-        {
-            var name = reader.Current[i].ToString().Trim();
-            name = !options.NoQuotes && name is ['"', .. var inner, '"'] ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : name;
-            names[i] = name.Length == 0 ? name : ColumnNames.Clean(name);
-        }
-
-        return names;
     }
 }

@@ -4,7 +4,8 @@ using System.Text.Json;
 namespace ContinualDp.Client.Input;
 
 /// <summary>The records of a JSON Lines file: one object a line, whose keys are the columns.</summary>
-internal sealed class JsonRecords(TextSource text, ColumnNames columns) : RecordSource
+/// <remarks>Each line is read by itself. What other lines held only words a message, or stops the command at the end.</remarks>
+internal sealed class JsonRecords(TextSource text, ColumnNames columns, ColumnOptions options) : RecordSource
 {
     private const int MaxKeysKept = 200;
 
@@ -12,6 +13,8 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns) : Record
     private static readonly Problem NotAnObject = new("the line is not one whole JSON object. Write one object a line.");
 
     private readonly LineReader lines = new(text);
+    private readonly HeaderSplitter splitter = new(columns, options);
+    private readonly Field[] fields = columns[Field.WholeTime] is null ? columns.InUse : [.. columns.InUse, Field.WholeTime];
     private readonly int wanted = columns.InUse.Sum(Bit);
     private readonly List<string> keys = [];
     private readonly Problem?[] missing = new Problem?[ColumnNames.FieldCount];
@@ -19,6 +22,8 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns) : Record
     private char[] chars = [];
     private int everSeen;
     private bool hasObjects;
+
+    public override ColumnNames Columns => columns;
 
     public override Record? Read()
     {
@@ -39,6 +44,11 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns) : Record
         {
             // The second is how the reader refuses an escape that is half a surrogate pair.
             Current.Problem = NotAnObject;
+        }
+
+        if (options.Format is null && Current.Problem is not null)
+        {
+            FormatSigns.RefuseHeader(line, splitter, text.Name, lines.Number);
         }
 
         return Current;
@@ -68,9 +78,10 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns) : Record
             var (matches, exact) = Match(chars.AsSpan(0, json.CopyString(chars)).Trim());
             var repeated = (exact & seenExactly) | (matches & ~exact & seen & ~seenExactly);
             var taken = exact | (matches & ~seen);
-            (seen, seenExactly, everSeen) = (seen | matches, seenExactly | exact, everSeen | matches);
+            (seen, seenExactly) = (seen | matches, seenExactly | exact);
+            everSeen |= (matches & Bit(Field.WholeTime)) == 0 ? matches : Bit(Field.Time) | Bit(Field.TimeOfDay);
             json.Read();
-            foreach (var field in columns.InUse)
+            foreach (var field in fields)
             {
                 if ((repeated & Bit(field)) != 0)
                 {
@@ -87,7 +98,8 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns) : Record
         }
 
         hasObjects = true;
-        return json.Read() ? NotAnObject : everSeen == wanted ? null : MissingKey();
+        Current.MissingKey = everSeen == wanted ? null : MissingKey();
+        return json.Read() ? NotAnObject : null;
     }
 
     /// <summary>The fields that a key names in any case, and those that it names exactly.</summary>
@@ -96,7 +108,7 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns) : Record
         // Normalization throws on U+FFFE, which cleaning removes.
         key = Ascii.IsValid(key) || (!key.Contains('\uFFFE') && key.IsNormalized()) ? key : ColumnNames.Clean(key.ToString());
         int matches = 0, exact = 0;
-        foreach (var field in columns.InUse)
+        foreach (var field in fields)
         {
             if (key.Equals(columns[field], StringComparison.OrdinalIgnoreCase))
             {

@@ -23,8 +23,8 @@ internal sealed class LookAheadRecords(RecordSource source, Func<RecordSource>? 
         return record;
     }
 
-    /// <summary>Shows records to a test until it is met. Returns false if it gave up for want of memory.</summary>
-    public bool Search(Func<Record, bool> isFound)
+    /// <summary>Shows records to a test until it is met, the records end, or too many wait in memory.</summary>
+    public void Search(Func<Record, bool> isFound)
     {
         if (reopen is not null)
         {
@@ -33,30 +33,23 @@ internal sealed class LookAheadRecords(RecordSource source, Func<RecordSource>? 
             {
             }
 
-            return true;
+            return;
         }
 
         if (waiting.Any(isFound))
         {
-            return true;
+            return;
         }
 
         source.KeepCurrent();
-        while (waitingBytes < MaxWaitingBytes)
+        while (waitingBytes < MaxWaitingBytes && source.Read() is { } record)
         {
-            if (source.Read() is not { } record)
-            {
-                return true;
-            }
-
             waiting.Enqueue(record.Copy());
             waitingBytes += record.SizeInBytes;
             if (isFound(record))
             {
-                return true;
+                return;
             }
         }
-
-        return false;
     }
 }

@@ -16,6 +16,9 @@ internal sealed class Record
     /// <summary>What is wrong with the record's shape, whatever its cells hold.</summary>
     public Problem? Problem { get; set; }
 
+    /// <summary>A better cause than an empty cell, should there be one. It never decides whether the record is read.</summary>
+    public Problem? MissingKey { get; set; }
+
     public ReadOnlySpan<char> Text => buffer.AsSpan(0, textLength);
 
     /// <summary>About how much memory a copy takes.</summary>
@@ -30,7 +33,7 @@ internal sealed class Record
     {
         Line = line;
         IsBlank = false;
-        Problem = null;
+        Problem = MissingKey = null;
         used = jsonNumbers = 0;
         cells.AsSpan().Clear();
         textLength = text.Length;

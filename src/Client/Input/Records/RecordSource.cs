@@ -3,20 +3,19 @@ namespace ContinualDp.Client.Input;
 /// <summary>The records of a file in one format.</summary>
 internal abstract class RecordSource : IDisposable
 {
+    public abstract ColumnNames Columns { get; }
+
     protected Record Current { get; private set; } = new();
 
     /// <summary>Tells the format by the text's opening, and takes the text over.</summary>
+    /// <remarks>A row put first cannot flip it: each format stops at a line that would make the file the other one.</remarks>
     public static RecordSource Open(TextSource text, ColumnNames columns, ColumnOptions options)
     {
         try
         {
-            return text.Opening.AsSpan().TrimStart() switch
-            {
-                ['{', .. var rest] when rest.TrimStart() is ['"' or '}', ..] => new JsonRecords(text, columns),
-                ['[', .. var rest] when rest.TrimStart() is ['{', ..] => throw new InputException(
-                    $"{text.Name} is one JSON array. Write one object a line, as jq -c '.[]' does."),
-                _ => new DelimitedRecords(text, columns, options),
-            };
+            return (options.Format ?? FormatOf(text)) == InputFormat.Jsonl
+                ? new JsonRecords(text, columns, options)
+                : new DelimitedRecords(text, columns, options);
         }
         catch
         {
@@ -32,4 +31,15 @@ internal abstract class RecordSource : IDisposable
     public void KeepCurrent() => Current = new();
 
     public abstract void Dispose();
+
+    private static InputFormat FormatOf(TextSource text)
+    {
+        if (text.Opening.AsSpan().TrimStart() is ['[', .. var rest] && rest.TrimStart() is ['{', ..])
+        {
+            throw new InputException(
+                $"{text.Name} is one JSON array. Write one object a line, as jq -c '.[]' does. If it is no array, pass --input-format.");
+        }
+
+        return FormatSigns.StartsAsObject(text.Opening) ? InputFormat.Jsonl : InputFormat.Csv;
+    }
 }

@@ -7,6 +7,11 @@ internal abstract class Convention
 }
 
 /// <summary>A convention that a flag declares, or else the first cell that can be read in only one way.</summary>
+/// <remarks>
+/// One row cannot flip it. What a cell shows depends on its own row, all cells must show the same, and there is no default.
+/// So with fewer rows a file keeps its value or is left in doubt, and with more it keeps its value or has a conflict.
+/// Doubt and conflict both stop the command, also where bad rows are skipped.
+/// </remarks>
 internal sealed class Convention<T>(T? declared, string subject, string flag) : Convention
     where T : struct, Enum
 {

@@ -1,6 +1,10 @@
 namespace ContinualDp.Client.Input;
 
 /// <summary>Decides which parts of a date are its year, month and day, in one way for a whole file.</summary>
+/// <remarks>
+/// One row cannot flip the order: it is a <see cref="Convention{T}"/>, shown only by a cell that is a date in one order alone.
+/// The century is never inferred.
+/// </remarks>
 internal sealed class DateResolver
 {
     private const string Flag = "--date-order dmy or --date-order mdy";

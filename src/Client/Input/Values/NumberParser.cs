@@ -4,6 +4,10 @@ using System.Numerics;
 namespace ContinualDp.Client.Input;
 
 /// <summary>Reads the numbers of one file exactly, under one decimal mark.</summary>
+/// <remarks>
+/// One row cannot flip the mark: it is a <see cref="Convention{T}"/>. Where commas are presumed to separate thousands,
+/// 1,000 shows the point as 2.5 would. So a row with 2,0 conflicts with it, and cannot overrule it.
+/// </remarks>
 internal sealed class NumberParser
 {
     private const int MaxLongDigits = 19;
@@ -19,22 +23,30 @@ internal sealed class NumberParser
     private readonly long scale;
     private readonly Problem fraction;
     private readonly Problem pointDoubt;
+    private readonly Problem commaDoubt;
+    private readonly bool presumesThousands;
+    private bool hasPresumed;
+    private bool hasProof;
 
-    public NumberParser(DecimalMark? declared, long scale)
+    public NumberParser(DecimalMark? declared, long scale, bool commasSeparateCells = false)
     {
         const string flag = "--decimal-mark point or --decimal-mark comma";
         this.scale = scale >= 1 ? scale : throw new InputException("--scale must be a whole number of at least 1, such as 100.");
         Mark = new Convention<DecimalMark>(declared, "their decimal mark", flag);
         pointDoubt = new Problem($"has a point that could mark decimals or thousands, and no other row tells. Pass {flag}.", Mark);
-        CommaDoubt = new Problem($"has a comma that could mark decimals or thousands, and no other row tells. Pass {flag}.", Mark);
+        commaDoubt = new Problem($"has a comma that could mark decimals or thousands, and no other row tells. Pass {flag}.", Mark);
         fraction = new Problem(scale == 1
             ? "is not a whole number. --scale 100 reads 12.50 as 1250."
             : $"is not a whole number even when multiplied by {scale}. Pass a larger --scale.");
+
+        // Where commas separate cells and numbers must be whole, little speaks for a decimal comma.
+        presumesThousands = commasSeparateCells && scale == 1 && declared is null;
     }
 
     public Convention<DecimalMark> Mark { get; }
 
-    public Problem CommaDoubt { get; }
+    /// <summary>Whether commas were read as separating thousands, though no cell proved it.</summary>
+    public bool RestsOnPresumption => hasPresumed && !hasProof;
 
     /// <summary>Reads a number times the scale. It is exact within 64 bits, and beyond them only stays beyond.</summary>
     public Problem? Parse(ReadOnlySpan<char> cell, bool isJsonNumber, out Int128 value)
@@ -112,11 +124,15 @@ internal sealed class NumberParser
     private Problem? ChooseMark(ReadOnlySpan<char> cell, ReadOnlySpan<char> body, bool allowsGroups, out char mark)
     {
         var (fitsPoint, fitsComma) = (IsWellFormed(body, '.', allowsGroups), IsWellFormed(body, ',', allowsGroups));
+        var isPresumed = presumesThousands && fitsPoint && fitsComma && body.Contains(',');
+        hasPresumed |= isPresumed;
+        hasProof |= fitsPoint != fitsComma;
         var problem = (fitsPoint, fitsComma) switch
         {
             (false, false) => NotANumber,
+            _ when isPresumed => Mark.Observe(DecimalMark.Point, cell),
             (true, true) when Mark.IsSettled || !body.ContainsAny('.', ',') => null,
-            (true, true) => body.Contains(',') ? CommaDoubt : pointDoubt,
+            (true, true) => body.Contains(',') ? commaDoubt : pointDoubt,
             _ when Mark.IsDeclared => fitsPoint == (Mark.Value == DecimalMark.Point) ? null : AgainstFlag,
             _ => Mark.Observe(fitsPoint ? DecimalMark.Point : DecimalMark.Comma, cell),
         };

@@ -3,6 +3,7 @@ using System.Globalization;
 namespace ContinualDp.Client.Input;
 
 /// <summary>Reads times written as bare numbers: Unix time in one unit for a whole file, or digits such as 20240131.</summary>
+/// <remarks>One row cannot flip the unit: it is a <see cref="Convention{T}"/>, set only by a cell whose size fits one unit alone.</remarks>
 internal sealed class NumericTimes
 {
     private const string Flag = "--unix-unit s, ms, us or ns, or none for digits such as 20240131";
@@ -71,7 +72,7 @@ internal sealed class NumericTimes
             return UnixUnit.None;
         }
 
-        // Ten or twelve digits that make a recent date are a likely Unix time as well.
+        // Ten or twelve digits that make a recent date are a likely Unix time as well. They can contradict a unit, but never set one.
         if (year is >= 1900 and <= 2099 && unit.Value is null or UnixUnit.None)
         {
             return null;

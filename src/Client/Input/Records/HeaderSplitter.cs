@@ -1,0 +1,45 @@
+using nietras.SeparatedValues;
+
+namespace ContinualDp.Client.Input;
+
+/// <summary>Splits a line as a header, by the separator that shows the most columns in use, and then the most names.</summary>
+/// <remarks>No row can flip the separator, since only the header's own text is looked at.</remarks>
+internal sealed class HeaderSplitter(ColumnNames columns, ColumnOptions options)
+{
+    // The tab is first so that it wins for a single column, whose cells may well hold commas.
+    private const string Separators = "\t,;|";
+
+    public Header Split(string record, int line, int offset)
+    {
+        var lineCount = record.AsSpan().Count('\n') + 1;
+        var separators = options.Separator is { } declared
+            ? [declared]
+            : Separators.Where(separator => separator == Separators[0] || record.Contains(separator, StringComparison.Ordinal));
+        return separators.Select(By).MinBy(header => (header.Missing, -header.Names.Length))!;
+
+        Header By(char separator)
+        {
+            var names = NamesOf(record, separator);
+            return new Header(line, lineCount, offset, separator, names, columns.Under(names));
+        }
+    }
+
+    private string[] NamesOf(string record, char separator)
+    {
+        using var reader = DelimitedRecords.SepOptions(separator, options).FromText(record);
+        if (!reader.MoveNext())
+        {
+            return [];
+        }
+
+        var names = new string[reader.Current.ColCount];
+        for (var i = 0; i < names.Length; i++)
+        {
+            var name = reader.Current[i].ToString().Trim();
+            name = !options.NoQuotes && name is ['"', .. var inner, '"'] ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : name;
+            names[i] = name.Length == 0 ? name : ColumnNames.Clean(name);
+        }
+
+        return names;
+    }
+}
