@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Text;
 using ContinualDp.Categorical;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 using ContinualDp.Testing;
 
 namespace ContinualDp.Bench.Speed;

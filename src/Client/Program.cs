@@ -1,4 +1,5 @@
-using ContinualDp.Client;
+using ContinualDp.Client.Commands;
+using ContinualDp.Client.Terminals;
 
 var terminal = Terminal.OfProcess();
 Console.CancelKeyPress += (_, press) => press.Cancel = terminal.TryInterrupt();

@@ -2,9 +2,12 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Runtime.CompilerServices;
 using System.Text;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Bytes;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests;
 
 internal sealed record SeenRow(long Line, long Number, RowState State, string Text, string Time, string Category, long Amount, long Value, string Member, string User, RowOp Op);
 

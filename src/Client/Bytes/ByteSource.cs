@@ -1,7 +1,8 @@
 using System.IO.Compression;
 using System.Runtime.CompilerServices;
+using ContinualDp.Client.Errors;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>The bytes of a file or pipe, unpacked if they are gzipped.</summary>
 internal sealed class ByteSource : IDisposable

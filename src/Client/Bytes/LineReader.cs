@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>Reads lines up to the limit on a record, without allocating for each.</summary>
 internal sealed class LineReader(TextSource text)

@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>Shows the first bytes of a stream that may not seek, and counts the bytes read.</summary>
 internal sealed class PeekedStream : Stream

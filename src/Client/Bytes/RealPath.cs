@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>Gives a file one name, whichever symbolic links lead to it.</summary>
 internal static class RealPath

@@ -1,8 +1,9 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
+using ContinualDp.Client.Errors;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>Decodes bytes strictly. Text with no mark is UTF-8, or Windows-1252 if its first byte beyond ASCII is not.</summary>
 /// <remarks>

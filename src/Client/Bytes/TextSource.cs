@@ -1,11 +1,13 @@
 using System.Text;
+using ContinualDp.Client.Errors;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>The text of a file, with every line end as <c>\n</c>, and its opening at hand to tell the format by.</summary>
 internal sealed class TextSource : TextReader
 {
     public const int MaxRecordLength = 1 << 20;
+    public const int OpeningLines = 100;
 
     private const int BlockSize = 1 << 15;
 
@@ -25,7 +27,7 @@ internal sealed class TextSource : TextReader
         Bytes = bytes;
         decoder = new TextDecoder(bytes, encoding);
         var opening = new StringBuilder();
-        while (lineEnds <= HeaderFinder.MaxTitleLines && opening.Length <= MaxRecordLength && Decode() is { IsEmpty: false } more)
+        while (lineEnds <= OpeningLines && opening.Length <= MaxRecordLength && Decode() is { IsEmpty: false } more)
         {
             opening.Append(more);
         }

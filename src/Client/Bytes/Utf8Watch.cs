@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>Watches text that is read as Windows-1252 for a line that, in a file of its own, would be read as UTF-8.</summary>
 internal sealed class Utf8Watch

@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Ingesting;
+namespace ContinualDp.Client.Bytes;
 
 /// <summary>A plain text file up to its last line end, so that a line which is still being written waits for the next run.</summary>
 internal sealed class WholeLines : Stream

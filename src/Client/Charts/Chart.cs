@@ -1,6 +1,6 @@
 using System.Globalization;
-using ContinualDp.Client.Output;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 
 namespace ContinualDp.Client.Charts;
 

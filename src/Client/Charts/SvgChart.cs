@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Xml.Linq;
-using ContinualDp.Client.Output;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Predecessor;
 
 namespace ContinualDp.Client.Charts;

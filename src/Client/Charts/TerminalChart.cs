@@ -43,7 +43,7 @@ internal sealed class TerminalChart
             plot.Trace(line, point => point.Value, new Style(Color.FromHex(line.Color)));
         }
 
-        return new Rows(plot.Frame(ticks, margin), Legend(chart, hasBand));
+        return new Spectre.Console.Rows(plot.Frame(ticks, margin), Legend(chart, hasBand));
     }
 
     private static Paragraph Legend(Chart chart, bool hasBand)

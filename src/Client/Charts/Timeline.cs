@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using ContinualDp.Client.Specs;
 
-namespace ContinualDp.Client.Output;
+namespace ContinualDp.Client.Charts;
 
 /// <summary>A release, with the true values where the owner asked for them.</summary>
 internal sealed record Moment(Release Release, long?[]? Truth);

@@ -1,5 +1,6 @@
 using ContinualDp.Checks;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Values;
 
 namespace ContinualDp.Client.CommandLine;
 

@@ -1,8 +1,8 @@
-using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Hosting;
 
-namespace ContinualDp.Client;
+namespace ContinualDp.Client.CommandLine;
 
 /// <summary>One run of a command, and its connection to stored streams, which is opened on first use.</summary>
 internal sealed class Call(Arguments arguments, Terminal terminal, PrivateStreams? connection, CancellationToken token) : IAsyncDisposable

@@ -1,3 +1,5 @@
+using ContinualDp.Client.Terminals;
+
 namespace ContinualDp.Client.CommandLine;
 
 /// <summary>Writes a command's help with its flags in groups, since some commands have forty.</summary>

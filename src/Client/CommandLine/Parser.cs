@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Terminals;
 
 namespace ContinualDp.Client.CommandLine;
 

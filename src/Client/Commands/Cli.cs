@@ -1,10 +1,10 @@
 using System.Globalization;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Commands;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 
-namespace ContinualDp.Client;
+namespace ContinualDp.Client.Commands;
 
 /// <summary>Runs one command line, and turns whatever goes wrong into a message and an exit status.</summary>
 internal static class Cli

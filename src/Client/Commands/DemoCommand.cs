@@ -1,7 +1,8 @@
 using ContinualDp.Client.Charts;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Loading;
+using ContinualDp.Client.Events;
 using ContinualDp.Client.Output;
+using ContinualDp.Client.Sending;
 using ContinualDp.Client.Specs;
 using ContinualDp.Events;
 using Spectre.Console;
@@ -80,9 +81,9 @@ internal static class DemoCommand
         }
     }
 
-    private static Rows Frame(Timeline timeline, int width)
+    private static Spectre.Console.Rows Frame(Timeline timeline, int width)
     {
         IRenderable[] charts = [.. Chart.Of(timeline).Select(chart => TerminalChart.Render(chart, width, rows: 10))];
-        return new Rows([.. charts, Summary.Table(timeline, Enumerable.Range(0, timeline.Series.Count)).ToTable()]);
+        return new Spectre.Console.Rows([.. charts, Summary.Table(timeline, Enumerable.Range(0, timeline.Series.Count)).ToTable()]);
     }
 }

@@ -2,8 +2,9 @@ using System.Text.Json;
 using ContinualDp.Binary;
 using ContinualDp.Checks;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
 using ContinualDp.Client.Output;
+using ContinualDp.Client.Terminals;
+using ContinualDp.Client.Values;
 
 namespace ContinualDp.Client.Commands;
 

@@ -1,9 +1,12 @@
+using ContinualDp.Client.Bytes;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Ingesting;
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Loading;
-using ContinualDp.Client.Output;
-using ContinualDp.Streams;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Events;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Sending;
+using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
+using ContinualDp.Client.Values;
 
 namespace ContinualDp.Client.Commands;
 
@@ -49,7 +52,7 @@ internal static class IngestCommand
         List<Source> sources = [];
         foreach (var path in paths)
         {
-            using var reader = Open(path, columns, link.Kind, call);
+            using var reader = Open(path, columns, ColumnFlags.RulesOf(link.Kind), call);
             sources.Add(new Source(reader.Name, given[SourceName] ?? IdentityOf(path)));
             await sources[^1].ReadAsync(reader, link, lastStep is { } last ? (published + 1, last) : null, call);
         }
@@ -106,7 +109,7 @@ internal static class IngestCommand
         }
 
         given.Required(Until);
-        return Specs.SpecReader.ReadTime(given, Until);
+        return SpecReader.ReadTime(given, Until);
     }
 
     private static long LastStepBy(DateTimeOffset until, StreamLink link) => link.Schedule switch
@@ -118,7 +121,7 @@ internal static class IngestCommand
         var schedule => Math.Clamp(schedule.StepAt(until) - 1, 0, schedule.LastStep),
     };
 
-    private static EventReader Open(string path, ColumnOptions columns, StreamKind kind, Call call)
+    private static EventReader Open(string path, ColumnOptions columns, EventRules rules, Call call)
     {
         var lines = WholeLines.TryOpen(path);
         if (call.Arguments.Has(Growing) && lines is not null)
@@ -128,7 +131,7 @@ internal static class IngestCommand
                 call.Terminal.Note($"{path}: the last line is not finished, and waits for the next run.");
             }
 
-            return new EventReader(RowReader.Open(lines, path, columns), columns, kind);
+            return new EventReader(RowReader.Open(lines, path, columns), columns, rules);
         }
 
         using (lines)
@@ -139,7 +142,7 @@ internal static class IngestCommand
             }
         }
 
-        var reader = EventReader.Open(path, columns, kind, call.Terminal);
+        var reader = EventReader.Open(path, columns, rules, call.Terminal);
         if (call.Arguments.Has(Growing))
         {
             reader.Dispose();

@@ -1,4 +1,5 @@
-using ContinualDp.Client.Output;
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Terminals;
 
 namespace ContinualDp.Client.Commands;
 

@@ -1,8 +1,8 @@
 using ContinualDp.Checks;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Loading;
 using ContinualDp.Client.Output;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 
 namespace ContinualDp.Client.Commands;
 
@@ -29,7 +29,7 @@ internal static class PlanCommand
             sheet.Add(method.Method.Name(), method.Method == plan.Method, method.Bound, Words.Rounded(method.StandardError), method.Note);
         }
 
-        destination.Say($"{kind.Title}, {Words.Steps(spec.Schedule)}");
+        destination.Say($"{kind.Title}, {ScheduleText.Of(spec.Schedule)}");
         sheet.Write(destination);
         var isSmallest = plan.Methods.MinBy(method => method.Bound ?? long.MaxValue)!.Method == plan.Method;
         var reason = isSmallest ? "whose bound is the smallest" : "whose bound is the smallest for usual data and asks";

@@ -1,8 +1,10 @@
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Loading;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Events;
 using ContinualDp.Client.Output;
+using ContinualDp.Client.Sending;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Commands;
@@ -39,7 +41,7 @@ internal static class RunCommand
         var kind = ReadKind(entry, given, span);
         var columns = ColumnFlags.Read(given, kind);
         using var destination = new Destination(call, given.Operands[1]);
-        using var reader = EventReader.Open(given.Operands[1], columns, kind, terminal);
+        using var reader = EventReader.Open(given.Operands[1], columns, ColumnFlags.RulesOf(kind), terminal);
         using var silo = new ScratchSilo(startAfter: reader.WarmedUp);
         var plan = kind.Spec.Plan();
 

@@ -1,6 +1,7 @@
 using System.Text;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Terminals;
 
 namespace ContinualDp.Client.Commands;
 

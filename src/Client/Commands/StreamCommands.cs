@@ -1,9 +1,10 @@
 using ContinualDp.Checks;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Loading;
+using ContinualDp.Client.Errors;
 using ContinualDp.Client.Output;
+using ContinualDp.Client.Sending;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 
 namespace ContinualDp.Client.Commands;
 
@@ -53,7 +54,7 @@ internal static class StreamCommands
         var plan = spec.Plan();
         var stream = await (await call.ConnectToCreateAsync()).CreateAsync(given.Operands[1], spec, call.Token);
         var link = stream.Link;
-        call.Terminal.Note($"The {link.Kind.Name} stream '{link.Name}' is ready: {Words.Steps(link.Schedule)}, method {link.Method.Name()}.");
+        call.Terminal.Note($"The {link.Kind.Name} stream '{link.Name}' is ready: {ScheduleText.Of(link.Schedule)}, method {link.Method.Name()}.");
         call.Terminal.Note(plan.Protection);
         foreach (var warning in Summary.Warnings(plan))
         {

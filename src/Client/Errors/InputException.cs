@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Errors;
 
 /// <summary>Bad or ambiguous input. The message is for the file's owner, and is no part of a release.</summary>
 internal sealed class InputException(string message, Exception? inner = null) : Exception(message, inner)

@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Errors;
 
 /// <summary>Finds the word that a misspelt one was meant to be.</summary>
 internal static class Suggestions

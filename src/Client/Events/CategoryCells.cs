@@ -1,9 +1,9 @@
 using ContinualDp.Categorical;
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Output;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Events;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Events;
 
 /// <summary>Splits cells that hold several categories, and notices undeclared ones that look like a slip of the finger.</summary>
 internal sealed class CategoryCells(CategorySpec spec)

@@ -1,10 +1,11 @@
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Output;
-using ContinualDp.Client.Specs;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Terminals;
+using ContinualDp.Client.Values;
 using ContinualDp.Events;
 using ContinualDp.Streams;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Events;
 
 /// <summary>Turns a file's rows into a stream's events, and keeps what the file's owner should hear about them.</summary>
 internal sealed class EventReader : IDisposable
@@ -28,12 +29,12 @@ internal sealed class EventReader : IDisposable
     private long _clamped;
     private long _skippedDeletes;
 
-    public EventReader(RowReader rows, ColumnOptions columns, StreamKind kind)
+    public EventReader(RowReader rows, ColumnOptions columns, EventRules rules)
     {
-        var entry = Kinds.Of(kind);
-        (_rows, _columns, _encoder, _isInsertOnly) = (rows, columns, new EventEncoder(kind), entry.IsInsertOnly);
-        _range = entry.Range(kind.Spec) ?? (long.MinValue, long.MaxValue);
-        _lacksAmounts = entry.Takes(ColumnFlags.Amount) && entry.Range(kind.Spec) is { High: > 1 } && columns.Amount is null;
+        var kind = rules.Kind;
+        (_rows, _columns, _encoder, _isInsertOnly) = (rows, columns, new EventEncoder(kind), rules.IsInsertOnly);
+        _range = rules.Range ?? (long.MinValue, long.MaxValue);
+        _lacksAmounts = rules.TakesAmounts && rules.Range is { High: > 1 } && columns.Amount is null;
         _categories = kind.Spec is CategorySpec spec ? new CategoryCells(spec) : null;
         _known = _categories is not null && columns is { Amount: null, User: null } ? new Dictionary<string, Change[]>().GetAlternateLookup<ReadOnlySpan<char>>() : null;
     }
@@ -46,8 +47,8 @@ internal sealed class EventReader : IDisposable
 
     public Row Row => _rows.Row;
 
-    public static EventReader Open(string path, ColumnOptions columns, StreamKind kind, Terminal terminal) =>
-        new(path == "-" ? RowReader.Open(terminal.Input, "standard input", columns) : RowReader.Open(path, columns), columns, kind);
+    public static EventReader Open(string path, ColumnOptions columns, EventRules rules, Terminal terminal) =>
+        new(path == "-" ? RowReader.Open(terminal.Input, "standard input", columns) : RowReader.Open(path, columns), columns, rules);
 
     /// <summary>Calls <paramref name="take"/> on each row that holds an event.</summary>
     /// <remarks>It reads on a thread of its own, since a pipe that stays silent would otherwise block Ctrl+C.</remarks>
@@ -98,7 +99,7 @@ internal sealed class EventReader : IDisposable
 
         if (_lacksAmounts)
         {
-            terminal.Warn($"{Name}: the stream adds up amounts, but without {ColumnFlags.Amount} COLUMN each row adds 1.");
+            terminal.Warn($"{Name}: the stream adds up amounts, but without --amount COLUMN each row adds 1.");
         }
 
         if (_clamped > 0)

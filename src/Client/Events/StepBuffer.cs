@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using ContinualDp.Events;
 using ContinualDp.Folding;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Events;
 
 /// <summary>One step's events, held until the whole input is known to be good.</summary>
 internal abstract class StepBuffer

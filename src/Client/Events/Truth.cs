@@ -2,7 +2,7 @@ using ContinualDp.Events;
 using ContinualDp.Folding;
 using ContinualDp.Streams;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Events;
 
 /// <summary>The statistic without noise, worked out from the owner's own events and never asked of a grain.</summary>
 internal sealed class Truth

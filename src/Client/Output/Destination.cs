@@ -1,6 +1,7 @@
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 using Spectre.Console;
 
 namespace ContinualDp.Client.Output;

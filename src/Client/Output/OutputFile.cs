@@ -1,5 +1,7 @@
+using ContinualDp.Client.Bytes;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Hosting.Sqlite;
 
 namespace ContinualDp.Client.Output;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Releases;
 
 namespace ContinualDp.Client.Output;

@@ -1,6 +1,7 @@
 using ContinualDp.Checks;
 using ContinualDp.Client.Charts;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Streams;
 using Spectre.Console;
 

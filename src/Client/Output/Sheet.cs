@@ -1,4 +1,5 @@
 using System.Globalization;
+using ContinualDp.Client.Terminals;
 using Spectre.Console;
 
 namespace ContinualDp.Client.Output;

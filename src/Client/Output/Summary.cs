@@ -1,4 +1,6 @@
+using ContinualDp.Client.Charts;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;

@@ -1,6 +1,7 @@
 using System.Text;
+using ContinualDp.Client.Errors;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Rows;
 
 /// <summary>The part that a column plays in a row.</summary>
 internal enum Field

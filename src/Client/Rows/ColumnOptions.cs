@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Rows;
 
 /// <summary>Which columns to read, and how. A null setting is taken from the file where no doubt is left.</summary>
 internal sealed record ColumnOptions
@@ -21,7 +21,7 @@ internal sealed record ColumnOptions
     /// <summary><c>--scale</c>: multiplies amounts and values, which must then be whole.</summary>
     public long Scale { get; init; } = 1;
 
-    /// <summary><c>--zone</c>, from <see cref="TimeText.FindZone"/>: the zone of times without an offset.</summary>
+    /// <summary><c>--zone</c>: the zone of times without an offset.</summary>
     public TimeZoneInfo Zone { get; init; } = TimeZoneInfo.Utc;
 
     /// <summary><c>--date-order</c>.</summary>

@@ -1,7 +1,9 @@
 using System.Buffers;
+using ContinualDp.Client.Bytes;
+using ContinualDp.Client.Errors;
 using nietras.SeparatedValues;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Rows;
 
 /// <summary>The records of a CSV or TSV file. Sep splits them; this checks their shape and picks the cells in use.</summary>
 internal sealed class DelimitedRecords : RecordSource
@@ -168,7 +170,7 @@ internal sealed class DelimitedRecords : RecordSource
 
         var next = row[column.Index + 1].Span;
         var digits = next.IndexOf('.') == 3 ? next[..3] : next;
-        return !digits.IsEmpty && !digits.ContainsAnyExcept(Scanner.AsciiDigits) && digits.Length <= 3;
+        return !digits.IsEmpty && !digits.ContainsAnyExceptInRange('0', '9') && digits.Length <= 3;
     }
 
     private ReadOnlySpan<char> Unescape(ReadOnlySpan<char> inner)

@@ -1,11 +1,14 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+
+namespace ContinualDp.Client.Rows;
 
 /// <summary>Tells the lines that speak for JSON Lines from those that speak for a table, each by itself.</summary>
 internal static class FormatSigns
 {
     private const string Advice = "Say which the file is with --input-format csv or --input-format jsonl.";
 
-    public static bool StartsAsObject(ReadOnlySpan<char> text) => text.TrimStart() is ['{', .. var rest] && rest.TrimStart() is ['"' or '}', ..];
+    public static bool StartsAsObject(ReadOnlySpan<char> text) =>
+        text.TrimStart() is ['{', .. var rest] && rest.TrimStart() is ['"' or '}', ..];
 
     /// <summary>Stops at a line of a table that could be a row of JSON Lines with a column in use.</summary>
     public static void RefuseObject(ReadOnlySpan<char> line, ColumnNames columns, string source, long number)

@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Rows;
 
 /// <summary>A line that may be the header, split by one separator into clean names.</summary>
 internal sealed record Header(int Line, int LineCount, int Offset, char Separator, string[] Names, ColumnNames Columns)
@@ -14,7 +14,8 @@ internal sealed record Header(int Line, int LineCount, int Offset, char Separato
     /// <summary>Whether rows would give the same cells under either.</summary>
     public bool PicksSameCells(Header other) => Separator == other.Separator && Places().SequenceEqual(other.Places());
 
-    public bool HasAllNamesOf(Header other) => other.Names.All(name => name.Length == 0 || Names.Contains(name, StringComparer.OrdinalIgnoreCase));
+    public bool HasAllNamesOf(Header other) =>
+        other.Names.All(name => name.Length == 0 || Names.Contains(name, StringComparer.OrdinalIgnoreCase));
 
     private IEnumerable<int> Places() => Columns.InUse.SelectMany(field => Columns.Find(field, Names));
 }

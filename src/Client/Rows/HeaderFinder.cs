@@ -1,4 +1,7 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Bytes;
+using ContinualDp.Client.Errors;
+
+namespace ContinualDp.Client.Rows;
 
 /// <summary>Finds the header among title lines: the first line that is not empty and has every column that the flags name.</summary>
 /// <remarks>
@@ -7,7 +10,7 @@ namespace ContinualDp.Client.Input;
 /// </remarks>
 internal sealed class HeaderFinder(TextSource text, ColumnNames columns, ColumnOptions options)
 {
-    public const int MaxTitleLines = 100;
+    public const int MaxTitleLines = TextSource.OpeningLines;
 
     private readonly HeaderSplitter splitter = new(columns, options);
 
@@ -54,7 +57,8 @@ internal sealed class HeaderFinder(TextSource text, ColumnNames columns, ColumnO
     private static int UsualWidth(IEnumerable<Header> lines) =>
         lines.Where(line => line.Width > 0).CountBy(line => line.Width).MaxBy(pair => (pair.Value, pair.Key)).Key;
 
-    private static bool FollowsGap(List<Header> lines, Header line) => lines.Exists(above => above.Line == line.Line - 1 && above.Width == 0);
+    private static bool FollowsGap(List<Header> lines, Header line) =>
+        lines.Exists(above => above.Line == line.Line - 1 && above.Width == 0);
 
     /// <summary>Whether a later line with the columns' names is more than the header again, or a row with such a word in a cell.</summary>
     private static bool IsRival(Header header, Header later, List<Header> lines)

@@ -1,6 +1,6 @@
 using nietras.SeparatedValues;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Rows;
 
 /// <summary>Splits a line as a header, by the separator that shows the most columns in use, and then the most names.</summary>
 /// <remarks>No row can flip the separator, since only the header's own text is looked at.</remarks>

@@ -1,7 +1,9 @@
 using System.Text;
 using System.Text.Json;
+using ContinualDp.Client.Bytes;
+using ContinualDp.Client.Errors;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Rows;
 
 /// <summary>The records of a JSON Lines file: one object a line, whose keys are the columns.</summary>
 /// <remarks>Each line is read by itself. What other lines held only words a message, or stops the command at the end.</remarks>

@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Rows;
 
 /// <summary>Lets a reader search later records and then go on where it was.</summary>
 /// <param name="source">The records, in order.</param>

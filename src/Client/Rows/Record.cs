@@ -1,4 +1,6 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+
+namespace ContinualDp.Client.Rows;
 
 /// <summary>One record's text and its cells in use, in a buffer that the next record takes over.</summary>
 internal sealed class Record

@@ -1,4 +1,7 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Bytes;
+using ContinualDp.Client.Errors;
+
+namespace ContinualDp.Client.Rows;
 
 /// <summary>The records of a file in one format.</summary>
 internal abstract class RecordSource : IDisposable

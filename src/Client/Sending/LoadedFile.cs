@@ -1,10 +1,11 @@
 using System.Runtime.InteropServices;
-using ContinualDp.Client.Output;
+using ContinualDp.Client.Events;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Events;
 using ContinualDp.Folding;
 using ContinualDp.Streams;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>The events of one file by step, read in one pass.</summary>
 internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<long, StepBuffer> slots)

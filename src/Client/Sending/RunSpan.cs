@@ -1,8 +1,9 @@
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Values;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>The steps of <c>cdp run</c>, whose first and last may be known only when the file has been read.</summary>
 /// <remarks>

@@ -1,6 +1,6 @@
 using ContinualDp.Hosting;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>A throw-away silo that starts in the background, and that a refusal need not wait for.</summary>
 internal sealed class ScratchSilo : IDisposable

@@ -1,10 +1,10 @@
 using System.Collections;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
 using ContinualDp.Writing;
 
-namespace ContinualDp.Client.Ingesting;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>Works out from one shard's tokens which rows it lacks, and sends those.</summary>
 internal sealed class ShardUpload

@@ -1,10 +1,11 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
-using ContinualDp.Client.Loading;
-using ContinualDp.Client.Output;
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Events;
+using ContinualDp.Client.Terminals;
 
-namespace ContinualDp.Client.Ingesting;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>The valid rows of one file, under the identity by which a stream knows them.</summary>
 /// <param name="name">The file, as messages name it.</param>

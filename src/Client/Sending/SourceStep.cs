@@ -3,11 +3,11 @@ using System.Collections;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
-using ContinualDp.Client.Loading;
+using ContinualDp.Client.Events;
 using ContinualDp.Events;
 using ContinualDp.Folding;
 
-namespace ContinualDp.Client.Ingesting;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>One source's rows in one step, or all its rows where they have no times.</summary>
 /// <remarks>

@@ -1,10 +1,11 @@
 using System.Runtime.InteropServices;
-using ContinualDp.Client.Output;
+using ContinualDp.Client.Events;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
 using ContinualDp.Writing;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>Writes whole steps to a stream that nobody else writes to.</summary>
 internal sealed class StepSender(StreamLink link)

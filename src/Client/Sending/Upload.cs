@@ -1,9 +1,10 @@
-using ContinualDp.Client.Output;
+using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
 using ContinualDp.Writing;
 
-namespace ContinualDp.Client.Ingesting;
+namespace ContinualDp.Client.Sending;
 
 /// <summary>Gets each row of some sources into a stream exactly once, whatever earlier or simultaneous runs have done.</summary>
 /// <param name="stream">The stream.</param>

@@ -1,4 +1,7 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Bytes;
+using ContinualDp.Client.Errors;
+
+namespace ContinualDp.Client.Specs;
 
 /// <summary>Reads the list of a flag such as <c>--categories</c>. Duplicates are kept, for the spec to refuse.</summary>
 internal static class CategoryList

@@ -1,9 +1,11 @@
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Specs;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Events;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 using ContinualDp.Streams;
 
-namespace ContinualDp.Client.Loading;
+namespace ContinualDp.Client.Specs;
 
 /// <summary>The flags that say which columns to read, and how.</summary>
 internal static class ColumnFlags
@@ -94,15 +96,21 @@ internal static class ColumnFlags
         return Read(given);
     }
 
+    public static EventRules RulesOf(StreamKind kind)
+    {
+        var entry = Kinds.Of(kind);
+        return new EventRules(kind, entry.Range(kind.Spec), entry.Takes(Amount), entry.IsInsertOnly);
+    }
+
     private static InputFormat? ReadFormat(Arguments given)
     {
         var format = given.Choice<InputFormat>(InputFormat);
-        if (format == Input.InputFormat.Jsonl)
+        if (format == Rows.InputFormat.Jsonl)
         {
             given.Forbid([Separator], _ => $"is for tables, and does not go with {InputFormat} jsonl.");
         }
 
-        return given.Has(Separator) ? Input.InputFormat.Csv : format;
+        return given.Has(Separator) ? Rows.InputFormat.Csv : format;
     }
 
     private static char ReadSeparator(string text) => text is [var sign] && Separators.Any(known => known.Sign == sign)

@@ -1,5 +1,6 @@
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Values;
 
 namespace ContinualDp.Client.Specs;
 

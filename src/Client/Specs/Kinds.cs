@@ -1,7 +1,7 @@
 using ContinualDp.Asks;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Streams;
-using static ContinualDp.Client.Loading.ColumnFlags;
+using static ContinualDp.Client.Specs.ColumnFlags;
 using static ContinualDp.Client.Specs.SpecFlags;
 
 namespace ContinualDp.Client.Specs;

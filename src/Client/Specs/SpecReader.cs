@@ -1,7 +1,7 @@
 using System.Globalization;
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Loading;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Values;
 using static ContinualDp.Client.Specs.SpecFlags;
 
 namespace ContinualDp.Client.Specs;

@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Output;
+namespace ContinualDp.Client.Terminals;
 
 /// <summary>A line on standard error that appears only once work has taken a while, and is wiped afterwards.</summary>
 internal sealed class ProgressBar(Terminal terminal, string label) : IDisposable

@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 
-namespace ContinualDp.Client.Output;
+namespace ContinualDp.Client.Terminals;
 
 /// <summary>Keeps users' text from acting as anything but text.</summary>
 internal static class SafeText

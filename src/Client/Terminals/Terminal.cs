@@ -1,9 +1,8 @@
 using System.Text;
-using ContinualDp.Client.Output;
 using Microsoft.Win32.SafeHandles;
 using Spectre.Console;
 
-namespace ContinualDp.Client;
+namespace ContinualDp.Client.Terminals;
 
 /// <summary>All that a command knows of the process it runs in, so that tests can run it on streams of their own.</summary>
 internal sealed record Terminal(Stream Input, TextWriter Output, TextWriter Error)

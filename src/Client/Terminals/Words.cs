@@ -1,6 +1,4 @@
-using ContinualDp.Client.Input;
-
-namespace ContinualDp.Client.Output;
+namespace ContinualDp.Client.Terminals;
 
 /// <summary>How numbers and times are written, the same in every locale and zone.</summary>
 internal static class Words
@@ -14,9 +12,4 @@ internal static class Words
     public static string Step(Release release) => $"step {Limits.Text(release.Step)}{(release.Time is null ? "" : $" ({Time(release.Time)})")}";
 
     public static decimal? Rounded(double? number) => ReleaseText.Rounded(number);
-
-    public static string Steps(Schedule schedule) =>
-        (schedule.Horizon is { } horizon ? Count(horizon, "step") : "open-ended steps")
-        + (schedule.StepLength is { } length ? $" of {DurationText.Format(length)}" : "")
-        + (schedule.Start is null ? "" : $" from {Time(schedule.Start)}");
 }

@@ -1,4 +1,4 @@
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads the time of day and the offset that follow a date.</summary>
 internal static class ClockText

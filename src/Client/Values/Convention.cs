@@ -1,18 +1,14 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
 
-/// <summary>A way of writing that holds for a whole file, such as the order of day and month.</summary>
-internal abstract class Convention
-{
-    public abstract bool IsSettled { get; }
-}
+namespace ContinualDp.Client.Values;
 
-/// <summary>A convention that a flag declares, or else the first cell that can be read in only one way.</summary>
+/// <summary>A way of writing that holds for a whole file. A flag declares it, or else a cell that can be read in only one way.</summary>
 /// <remarks>
 /// One row cannot flip it. What a cell shows depends on its own row, all cells must show the same, and there is no default.
 /// So with fewer rows a file keeps its value or is left in doubt, and with more it keeps its value or has a conflict.
 /// Doubt and conflict both stop the command, also where bad rows are skipped.
 /// </remarks>
-internal sealed class Convention<T>(T? declared, string subject, string flag) : Convention
+internal sealed class Convention<T>(T? declared, string subject, string flag) : IDoubt
     where T : struct, Enum
 {
     private Problem? conflict;
@@ -21,7 +17,7 @@ internal sealed class Convention<T>(T? declared, string subject, string flag) : 
 
     public bool IsDeclared { get; } = declared is not null;
 
-    public override bool IsSettled => Value is not null;
+    public bool IsSettled => Value is not null;
 
     /// <summary>Takes in what a cell shows, and objects if another cell showed something else.</summary>
     public Problem? Observe(T shown, ReadOnlySpan<char> cell)

@@ -1,4 +1,7 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+
+namespace ContinualDp.Client.Values;
 
 /// <summary>Decides which parts of a date are its year, month and day, in one way for a whole file.</summary>
 /// <remarks>

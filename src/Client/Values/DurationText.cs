@@ -1,6 +1,7 @@
 using System.Globalization;
+using ContinualDp.Client.Errors;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads and writes lengths of time such as 250ms, 30s, 5m, 1h, 7d, 2w and 1h30m.</summary>
 internal static class DurationText

@@ -1,4 +1,7 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+
+namespace ContinualDp.Client.Values;
 
 /// <summary>Turns a zone's local times into UTC, and refuses to guess at a change of clocks.</summary>
 internal sealed class LocalTimes(TimeZoneInfo zone, DstChoice? choice)

@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Numerics;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads the numbers of one file exactly, under one decimal mark.</summary>
 /// <remarks>

@@ -1,6 +1,8 @@
 using System.Globalization;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads times written as bare numbers: Unix time in one unit for a whole file, or digits such as 20240131.</summary>
 /// <remarks>One row cannot flip the unit: it is a <see cref="Convention{T}"/>, set only by a cell whose size fits one unit alone.</remarks>

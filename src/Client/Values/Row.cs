@@ -1,4 +1,6 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Rows;
+
+namespace ContinualDp.Client.Values;
 
 /// <summary>The row that a <see cref="RowReader"/> is on. It is reused, so its spans last until the next read.</summary>
 /// <remarks>Only <see cref="Line"/>, <see cref="Number"/> and <see cref="Text"/> mean anything in a blank or skipped row.</remarks>

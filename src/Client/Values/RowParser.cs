@@ -1,4 +1,7 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+
+namespace ContinualDp.Client.Values;
 
 /// <summary>Turns the cells of a record into the values of a row.</summary>
 internal sealed class RowParser

@@ -1,4 +1,8 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Bytes;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads the rows of a CSV, TSV or JSON Lines file, in file order.</summary>
 /// <remarks>
@@ -121,11 +125,11 @@ internal sealed class RowReader : IDisposable
     }
 
     /// <summary>Looks ahead for a row that settles a doubt. Where there is none, or none in reach, nothing is assumed.</summary>
-    private void Settle(Convention doubt, string refusal)
+    private void Settle(IDoubt doubt, string refusal)
     {
         while (!doubt.IsSettled)
         {
-            (Convention Doubt, string Refusal)? prior = null;
+            (IDoubt Doubt, string Refusal)? prior = null;
             records.Search(later =>
             {
                 // A row's number counts only if its time can be read, so a doubt about that time comes first.

@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Values;
 
 /// <summary>A position in a short text, for the parsers of times and durations.</summary>
 internal ref struct Scanner(ReadOnlySpan<char> text)

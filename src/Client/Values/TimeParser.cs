@@ -1,8 +1,14 @@
 using System.Runtime.CompilerServices;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads the times of one file, as UTC ticks.</summary>
+/// <remarks>
+/// A new form of time goes into <see cref="WrittenTime"/> for its date, <see cref="ClockText"/> for its time of day or
+/// offset, or <see cref="NumericTimes"/> if it is a bare number. Flags such as <c>--from</c> then take it too.
+/// </remarks>
 internal sealed class TimeParser(ColumnOptions options)
 {
     private static readonly Problem NotATime = new(

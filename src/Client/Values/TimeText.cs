@@ -1,4 +1,7 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads the times and zones of flags, by the rules for a file's cells.</summary>
 internal static class TimeText

@@ -1,4 +1,6 @@
-namespace ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+
+namespace ContinualDp.Client.Values;
 
 /// <summary>Reads the whole number of a flag: 1000000, 1_000_000, 1,000,000 or 1e6.</summary>
 internal static class WholeNumberText

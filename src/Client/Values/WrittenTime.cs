@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace ContinualDp.Client.Input;
+namespace ContinualDp.Client.Values;
 
 /// <summary>One of a date's three parts: a number with its count of digits, or a month's name, with none.</summary>
 internal readonly record struct DatePart(int Value, int Digits)

@@ -1,7 +1,10 @@
 using System.Text;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Specs;
+using ContinualDp.Client.Values;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Bytes;
 
 public class EncodingTests
 {

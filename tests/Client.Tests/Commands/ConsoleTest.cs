@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text;
 using ContinualDp.Client.Commands;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Hosting;
 
 namespace ContinualDp.Client.Tests.Commands;

@@ -1,7 +1,7 @@
 using System.Text;
 using CsCheck;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Events;
 
 /// <summary>A small file with the columns t, c, a and u, whose rows mostly keep to one way of writing.</summary>
 internal sealed record GeneratedFile(string Separator, string LineEnd, int CodePage, GeneratedFile.Line[] Lines)
@@ -21,7 +21,8 @@ internal sealed record GeneratedFile(string Separator, string LineEnd, int CodeP
         ["1735808700000", "never", ""],
     ];
 
-    private static readonly string[][] Amounts = [["1,000"], ["1,000", "2.0", "1.000"], ["1.000", "2,0", "1,000"], ["7", "2,5", "2.5", "x"]];
+    private static readonly string[][] Amounts =
+        [["1,000"], ["1,000", "2.0", "1.000"], ["1.000", "2,0", "1,000"], ["7", "2,5", "2.5", "x"]];
     private static readonly string[] Names = ["x", "x", "é", "Ж", "two\nlines"];
 
     private static readonly string[] Intruders =
@@ -46,7 +47,8 @@ internal sealed record GeneratedFile(string Separator, string LineEnd, int CodeP
 
     public override string ToString() => $"{Separator}\n{string.Join('\n', Lines.AsEnumerable())}";
 
-    private static Encoding Find(int codePage) => CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
+    private static Encoding Find(int codePage) =>
+        CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
 
     private static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(i => choices[i]);
 

@@ -1,11 +1,13 @@
 using ContinualDp.Client.CommandLine;
-using ContinualDp.Client.Input;
-using ContinualDp.Client.Loading;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Events;
+using ContinualDp.Client.Sending;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Folding;
 using CsCheck;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Events;
 
 public class SensitivityTests
 {
@@ -37,7 +39,8 @@ public class SensitivityTests
             {
                 if (await ChangesAsync(smaller, given, isPiped) is { } rest)
                 {
-                    var moved = whole.Keys.Union(rest.Keys).Sum(key => Math.Abs(whole.GetValueOrDefault(key) - rest.GetValueOrDefault(key)));
+                    var places = whole.Keys.Union(rest.Keys);
+                    var moved = places.Sum(key => Math.Abs(whole.GetValueOrDefault(key) - rest.GetValueOrDefault(key)));
                     Assert.True(moved <= sensitivity, $"The changes move by {moved} from\n{file}\nto\n{smaller}");
                     compared++;
                 }
@@ -92,7 +95,8 @@ public class SensitivityTests
         try
         {
             File.WriteAllBytes(path, file.ToBytes());
-            using var reader = EventReader.Open(isPiped ? "-" : path, ColumnFlags.Read(given, kind), kind, terminal);
+            var columns = ColumnFlags.Read(given, kind);
+            using var reader = EventReader.Open(isPiped ? "-" : path, columns, ColumnFlags.RulesOf(kind), terminal);
             var loaded = await LoadedFile.ReadAsync(reader, span, kind, terminal, CancellationToken.None);
             var folder = new StepFolder(kind.Rule, new HashTable(), new HashTable());
             return loaded.Steps

@@ -1,10 +1,11 @@
 using System.Text.Json;
 using System.Xml.Linq;
-using ContinualDp.Client.Loading;
-using ContinualDp.Client.Output;
+using ContinualDp.Client.Events;
+using ContinualDp.Client.Terminals;
+using ContinualDp.Client.Tests.Commands;
 using ContinualDp.Events;
 
-namespace ContinualDp.Client.Tests.Commands;
+namespace ContinualDp.Client.Tests.Output;
 
 public sealed class OutputTests : ConsoleTest
 {

@@ -1,6 +1,6 @@
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Rows;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Rows;
 
 public class LayoutTests
 {

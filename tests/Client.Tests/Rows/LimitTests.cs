@@ -1,6 +1,8 @@
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Rows;
 
 public class LimitTests
 {

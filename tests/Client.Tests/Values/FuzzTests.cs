@@ -1,9 +1,11 @@
 using System.Globalization;
 using System.Numerics;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 using CsCheck;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Values;
 
 public class FuzzTests
 {

@@ -1,7 +1,8 @@
 using System.Text;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Values;
 
 /// <summary>Pairs of files that differ by the line that starts with <c>&gt;</c>. Each character stands for one byte.</summary>
 public class OneRowTests

@@ -1,6 +1,7 @@
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Values;
 
 public class RowTests
 {

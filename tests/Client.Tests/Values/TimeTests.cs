@@ -1,7 +1,9 @@
 using System.Globalization;
-using ContinualDp.Client.Input;
+using ContinualDp.Client.Errors;
+using ContinualDp.Client.Rows;
+using ContinualDp.Client.Values;
 
-namespace ContinualDp.Client.Tests.Input;
+namespace ContinualDp.Client.Tests.Values;
 
 public class TimeTests
 {

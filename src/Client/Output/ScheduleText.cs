@@ -1,0 +1,13 @@
+using ContinualDp.Client.Terminals;
+using ContinualDp.Client.Values;
+
+namespace ContinualDp.Client.Output;
+
+/// <summary>A schedule in words, such as "24 steps of 1h".</summary>
+internal static class ScheduleText
+{
+    public static string Of(Schedule schedule) =>
+        (schedule.Horizon is { } horizon ? Words.Count(horizon, "step") : "open-ended steps")
+        + (schedule.StepLength is { } length ? $" of {DurationText.Format(length)}" : "")
+        + (schedule.Start is null ? "" : $" from {Words.Time(schedule.Start)}");
+}
