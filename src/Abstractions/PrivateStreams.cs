@@ -1,6 +1,7 @@
 using ContinualDp.Binary;
 using ContinualDp.Checks;
 using ContinualDp.Contracts;
+using ContinualDp.Streams;
 
 namespace ContinualDp;
 

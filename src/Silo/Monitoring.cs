@@ -1,4 +1,5 @@
 using ContinualDp.Contracts;
+using ContinualDp.Grains.Monitoring;
 using ContinualDp.Http;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;

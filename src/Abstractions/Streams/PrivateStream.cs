@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using ContinualDp.Contracts;
+using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp;

@@ -1,4 +1,5 @@
 using ContinualDp.Events;
+using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp;

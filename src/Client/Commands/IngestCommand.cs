@@ -7,6 +7,7 @@ using ContinualDp.Client.Sending;
 using ContinualDp.Client.Specs;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Client.Values;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Commands;
 

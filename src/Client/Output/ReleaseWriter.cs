@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Runtime.CompilerServices;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Releases;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;
 

@@ -2,6 +2,7 @@ using System.Collections;
 using ContinualDp.Client.Errors;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
+using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp.Client.Sending;

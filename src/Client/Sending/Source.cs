@@ -4,6 +4,7 @@ using System.Text;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Events;
 using ContinualDp.Client.Terminals;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Sending;
 

@@ -3,6 +3,7 @@ using ContinualDp.Client.Events;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Contracts;
 using ContinualDp.Events;
+using ContinualDp.Streams;
 using ContinualDp.Writing;
 
 namespace ContinualDp.Client.Sending;

@@ -1,3 +1,5 @@
+using ContinualDp.Streams;
+
 namespace ContinualDp.Client.Terminals;
 
 /// <summary>How numbers and times are written, the same in every locale and zone.</summary>

@@ -1,4 +1,5 @@
 using ContinualDp.Contracts;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Http.Bodies;
 

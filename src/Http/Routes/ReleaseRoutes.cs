@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using ContinualDp.Http.Bodies;
 using ContinualDp.Http.Guarding;
+using ContinualDp.Streams;
 using Microsoft.AspNetCore.Mvc;
 
 namespace ContinualDp.Http.Routes;

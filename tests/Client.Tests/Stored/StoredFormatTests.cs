@@ -2,6 +2,8 @@ using System.IO.Compression;
 using System.Security.Cryptography;
 using System.Text;
 using ContinualDp.Client.Tests.Commands;
+using ContinualDp.Hosting;
+using ContinualDp.Testing;
 
 namespace ContinualDp.Client.Tests.Stored;
 
@@ -35,6 +37,24 @@ public sealed class StoredFormatTests : ConsoleTest
         StoredCase[] held = [.. StoredCase.All.Where(stream => digests.Any(line => line.Split(' ')[0] == stream.Name))];
 
         Assert.Equal(digests, await ContinueAsync(PathOf("old"), held, hasLaterEvents));
+    }
+
+    [Fact]
+    public async Task The_archives_hold_every_kind_and_method()
+    {
+        List<StreamSpec> stored = [];
+        foreach (var archive in Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "Stored"), "*.zip"))
+        {
+            var folder = PathOf(Path.GetFileName(archive));
+            ZipFile.ExtractToDirectory(archive, folder);
+            await using var silo = await EmbeddedSilo.OnFolderAsync(folder, CancellationToken.None);
+            foreach (var name in await silo.Grains.PrivateStreams().ListAsync())
+            {
+                stored.Add((await silo.Grains.PrivateStreams().OpenAsync(name)).Spec);
+            }
+        }
+
+        Assert.Empty(CaseCoverage.Missing(stored));
     }
 
     private static async Task ShellAsync(string folder, string[] commands, int nowAtStep = 1000)

@@ -3,6 +3,7 @@ using ContinualDp.Events;
 using ContinualDp.Folding;
 using ContinualDp.Local;
 using ContinualDp.Streams;
+using ContinualDp.Sums;
 
 namespace ContinualDp.Testing.Accuracy;
 
@@ -17,7 +18,7 @@ internal readonly record struct StepwiseAccuracy(long LargestError, long Largest
         var kind = spec.CreateKind();
         using var noise = Seeded.Noise(seed);
         var mechanism = (StepwiseMechanism)Planner.Choose(kind).Calibration.Start(kind, new LocalHost(noise));
-        var exact = kind is AlertsKind ? Histograms.RunningSums.Exact(kind.Series.Count) : kind.CreateExact(new SortedCounts());
+        var exact = kind is AlertsKind ? RunningSums.Exact(kind.Series.Count) : kind.CreateExact(new SortedCounts());
         var (step, largestError, largestBound, isInside) = (0, 0L, 0L, true);
         foreach (var changes in steps)
         {

@@ -65,14 +65,14 @@ internal sealed record PlantedFault(string Name, string Where, Func<bool, double
         public override Mechanism Start(StreamKind kind, MechanismHost host) => Rule.Start(kind, new TouchedOnlyHost(host.Noise));
     }
 
-    private sealed class TouchedOnlyHost(NoiseSource noise) : MechanismHost(noise)
+    private sealed class TouchedOnlyHost(NoiseSource noise) : MechanismHost(noise), ITreeHost
     {
         private readonly HashSet<(ulong Node, long Step)> _touched = [];
         private LocalHost _tree;
 
         public override ValueTask<long[]> CountBelowAsync(long step, long[] points) => _tree.CountBelowAsync(step, points);
 
-        public override ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
+        public ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
         {
             foreach (var element in visit.Elements)
             {

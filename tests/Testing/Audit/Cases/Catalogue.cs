@@ -17,7 +17,7 @@ internal static class Catalogue
         from spec in (StreamSpec[])[pure, pure with { Privacy = new(epsilon, Delta) }]
         from method in MethodsOf(spec).Where(method => shape.Only is null || method == shape.Only)
         let variant = $"{shape.Unit}, {(spec.Privacy.Delta > 0 ? "delta" : "pure")}, {(steps is null ? "open-ended" : "horizon")}"
-        let item = new AuditCase($"{shape.Kind} {Specs.Names.Name(method)}", variant, spec with { Method = method })
+        let item = new AuditCase($"{shape.Kind} {Checks.Names.Name(method)}", variant, spec with { Method = method })
         where item.Delta == 0 || !pureMethods.Contains(method) || Stored(item) != Stored(item.On(pure with { Method = method }))
         select item;
 

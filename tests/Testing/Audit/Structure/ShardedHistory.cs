@@ -87,11 +87,11 @@ internal sealed class ShardedHistory
         return inboxes;
     }
 
-    private sealed class Host(NoiseSource noise, List<long[]> countsBelow) : MechanismHost(noise)
+    private sealed class Host(NoiseSource noise, List<long[]> countsBelow) : MechanismHost(noise), ITreeHost
     {
         public override ValueTask<long[]> CountBelowAsync(long step, long[] points) => new(Array.ConvertAll(points, point => countsBelow[(int)step - 1][point]));
 
         // A history is one run, so the tree is visited once.
-        public override ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit) => new LocalHost(Noise).VisitTreeAsync(rule, visit);
+        public ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit) => new LocalHost(Noise).VisitTreeAsync(rule, visit);
     }
 }

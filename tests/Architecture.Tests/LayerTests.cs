@@ -1,0 +1,48 @@
+namespace ContinualDp.Architecture.Tests;
+
+/// <summary>The picture in docs/architecture.md, as a check.</summary>
+public sealed class LayerTests
+{
+    private const string Mechanisms = "ContinualDp.Mechanisms";
+
+    [Theory]
+    [InlineData("Mechanisms", Mechanisms, "Foundations Model Blocks Kinds Catalog Local")]
+    [InlineData("Client", "cdp", "Errors Terminals Bytes Rows Values Events CommandLine Specs Sending Charts Output Commands")]
+    public void A_layer_uses_only_those_below_it(string project, string assembly, string lowestFirst)
+    {
+        int Height(string folder) => Array.IndexOf(lowestFirst.Split(' '), folder.Split('/')[0]);
+        var uses = FolderGraph.Of(project, assembly);
+
+        Assert.NotEmpty(uses);
+        Assert.Empty(uses.Where(use => Height(use.To) < 0 || Height(use.From) < Height(use.To)).ToList());
+    }
+
+    [Theory]
+    [InlineData("Mechanisms", Mechanisms)]
+    [InlineData("Grains", "ContinualDp.Orleans")]
+    [InlineData("Client", "cdp")]
+    public void Folders_form_no_cycle(string project, string assembly)
+    {
+        var uses = FolderGraph.Of(project, assembly);
+        Assert.NotEmpty(uses);
+
+        // A use is on no cycle if nothing leads to it or from it. What is left in the end is on one.
+        bool IsLoose(Use use) => !uses.Exists(next => next.From == use.To) || !uses.Exists(before => before.To == use.From);
+        while (uses.Find(IsLoose) is { } loose)
+        {
+            uses.Remove(loose);
+        }
+
+        Assert.True(uses.Count == 0, string.Join('\n', uses));
+    }
+
+    [Fact]
+    public void No_kind_uses_another()
+    {
+        static bool IsKind(string folder) => folder.StartsWith("Kinds/", StringComparison.Ordinal);
+        var ofKinds = FolderGraph.Of("Mechanisms", Mechanisms).FindAll(use => IsKind(use.From));
+
+        Assert.NotEmpty(ofKinds);
+        Assert.Empty(ofKinds.FindAll(use => IsKind(use.To)));
+    }
+}
