@@ -49,8 +49,8 @@ public sealed class RangeNoiseTests
         {
             using var noise = Seeded.Noise(seed);
             var low = random.Next(500_000);
-            var asked = cells.Start(kind, new Streams.LocalHost(noise)).AskAsync([Ask.Count(low, low + random.Next(500_000))], random.Next(1, 701));
-            var answer = Streams.Immediate.Result(asked)[0];
+            var asked = cells.Start(kind, new Local.LocalHost(noise)).AskAsync([Ask.Count(low, low + random.Next(500_000))], random.Next(1, 701));
+            var answer = ContinualDp.Streams.Immediate.Result(asked)[0];
             return Math.Pow(answer.Value.Value / answer.StandardError.Value, 2);
         });
 
