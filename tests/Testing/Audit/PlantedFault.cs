@@ -3,15 +3,18 @@ using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Ranges;
 using ContinualDp.Streams;
+using ContinualDp.Summaries;
 
 namespace ContinualDp.Testing.Audit;
 
-/// <summary>A mistake that gives plausible numbers, planted around the real code. All are in streams that declare an epsilon of 1.</summary>
+/// <summary>What a check measures with a fault or without, as a part of the declared epsilon. A broken rule counts as unbounded.</summary>
+internal sealed record Probe(string Check, Func<bool, double> Loss);
+
+/// <summary>A mistake that gives plausible numbers, planted around the real code.</summary>
 /// <param name="Name">The mistake.</param>
 /// <param name="Where">The method that it is planted in.</param>
-/// <param name="Structural">The epsilon that the structural check measures, with the fault or without.</param>
-/// <param name="BlackBox">The black box's lower bound, likewise.</param>
-internal sealed record PlantedFault(string Name, string Where, Func<bool, double> Structural, Func<bool, double> BlackBox)
+/// <param name="Probes">The checks to try on it, of which the first must catch it.</param>
+internal sealed record PlantedFault(string Name, string Where, params Probe[] Probes)
 {
     private const int Runs = 6000;
     private const string OfEvents = "event, pure, horizon";
@@ -22,22 +25,45 @@ internal sealed record PlantedFault(string Name, string Where, Func<bool, double
         In("half the Gaussian noise", "counter factorized", "event, delta, horizon", item => item with { Tamper = Scaled(0.5) }),
         In("half the noise of a summary", "summary partition", OfEvents, item => item with { Tamper = Scaled(0.5) }),
         In("log u levels for log u + 1", "ranges paper", OfEvents, WithOneLevelTooFew),
-        In("a node tested only when touched", "predecessor tuned", OfEvents, item => item with { Calibration = new TouchedOnly((NodeRule)item.Calibration) }),
+        In("a node tested only when touched", "predecessor tuned", OfEvents, item => item with
+        {
+            Miscalibrate = (_, planned) => new TouchedOnly((NodeRule)planned),
+        }),
         new(
             "threshold noise left out",
             "AboveThreshold",
-            isPlanted => StructuralCheck.OfAboveThreshold(1, isPlanted ? WithoutThresholdNoise : noise => noise).Epsilon,
-            isPlanted => BlackBoxCheck.OfAboveThreshold(Runs, isPlanted ? WithoutThresholdNoise : noise => noise)),
+            new("structure", isPlanted => StructuralCheck.OfAboveThreshold(1, isPlanted ? WithoutThresholdNoise : noise => noise).Epsilon),
+            new("black box", isPlanted => BlackBoxCheck.OfAboveThreshold(Runs, isPlanted ? WithoutThresholdNoise : noise => noise))),
         In("one noise address used twice", "histogram tree", OfEvents, item => item with
         {
-            Tamper = noise => new ComputedNoise((law, address) => noise.Draw(law, address.Node == 2 ? address with { Node = 0 } : address)),
+            Tamper = Readdressed(address => address.Node == 2 ? address with { Node = 0 } : address),
         }),
         In("sensitivity 1 with repeats ignored", "ranges tree", "event, repeats ignored, pure, horizon", item => item with
         {
-            Calibration = item.On((RangesSpec)item.Spec with { Repeats = Repeats.Count }).Calibration,
+            Miscalibrate = (spec, _) => item.On((RangesSpec)spec with { Repeats = Repeats.Count }).Calibration,
         }),
-        In("a cap not enforced", "counter tree", "user, pure, horizon", item => item with { Enforced = item.Spec with { MaxEventsPerUser = 1000 } }),
+        In("a cap not enforced", "counter tree", "user, pure, horizon", item => item with
+        {
+            Misenforce = spec => spec with { MaxEventsPerUser = 1000 },
+        }),
+        By("search", Searched, "a lasting test for the largest count", "summary partition", item => item with
+        {
+            Miscalibrate = (_, planned) => WithLastingTest((PartitionCalibration)planned),
+        }),
+        By("search", Searched, "a lasting test with repeats ignored", "predecessor tuned", item => item with
+        {
+            Miscalibrate = (spec, _) => item.On((PredecessorSpec)spec with { Repeats = Repeats.Count }).Calibration,
+        }),
+        By("search", Searched, "duplicates kept past the 32nd category", "histogram tree", item => item with { Misread = WithLateDuplicates }),
+        By("addresses", Addressed, "threshold noise kept after a test fires", "summary partition", item => item with
+        {
+            Tamper = Readdressed(address => address.Purpose == NoisePurpose.Threshold ? address with { Step = 1 } : address),
+        }),
+        By("addresses", Addressed, "noise that repeats every 256 columns", "histogram tree", item => item with { Tamper = RepeatingColumns }),
     ];
+
+    /// <summary>Noise in which the columns past 256 get the draws of the first ones.</summary>
+    public static NoiseSource RepeatingColumns(NoiseSource noise) => Readdressed(address => address with { Node = address.Node & ~0xFFFFFF00UL })(noise);
 
     /// <summary>A fault so plain that a check which misses it has no power at all.</summary>
     public static Func<NoiseSource, NoiseSource> NearlyNoNoise { get; } = Scaled(0.001);
@@ -51,8 +77,35 @@ internal sealed record PlantedFault(string Name, string Where, Func<bool, double
         return new(
             name,
             method,
-            isPlanted => StructuralCheck.Run(Pick(StructuralCheck.Cases, isPlanted), 1).Epsilon,
-            isPlanted => BlackBoxCheck.LowerBound(Pick(BlackBoxCheck.Cases, isPlanted), Input.Fixed, Runs));
+            new("structure", isPlanted => StructuralCheck.Run(Pick(StructuralCheck.Cases, isPlanted), 1).Epsilon),
+            new("black box", isPlanted => BlackBoxCheck.LowerBound(Pick(BlackBoxCheck.Cases, isPlanted), Input.Fixed, Runs)));
+    }
+
+    // The check gets the method's cases just as the audit gives them, with no hint of where the fault shows.
+    private static PlantedFault By(string check, Func<AuditCase[], double> run, string name, string method, Func<AuditCase, AuditCase> plant)
+    {
+        var cases = StructuralCheck.Cases.Where(item => item.Name == method);
+        return new(name, method, new Probe(check, isPlanted => run([.. isPlanted ? cases.Select(plant) : cases])));
+    }
+
+    private static double Searched(AuditCase[] cases) => NeighbourSearch.Run(cases, SearchEffort.Full).Epsilon;
+
+    private static double Addressed(AuditCase[] cases) => AddressCheck.Run(cases).Any() ? double.PositiveInfinity : 0;
+
+    private static Func<NoiseSource, NoiseSource> Readdressed(Func<NoiseAddress, NoiseAddress> move) =>
+        noise => new ComputedNoise((law, address) => noise.Draw(law, move(address)));
+
+    // Only the monotone test has two equal scales, and the lasting one has half of each.
+    private static PartitionCalibration WithLastingTest(PartitionCalibration planned)
+    {
+        var (threshold, query) = planned.Plan.Test;
+        return threshold == query ? planned with { Plan = planned.Plan with { Test = new(threshold / 2, query / 2) } } : planned;
+    }
+
+    private static AuditEvent[] WithLateDuplicates(AuditEvent item)
+    {
+        var late = item.Categories.Distinct().Skip(32).Where(name => item.Categories.Count(other => other == name) > 1);
+        return [item, .. late.Select(name => item with { Categories = [name] })];
     }
 
     private static ComputedNoise WithoutThresholdNoise(NoiseSource noise) => new((law, address) => address.Purpose == NoisePurpose.Threshold ? 0 : noise.Draw(law, address));

@@ -1,5 +1,7 @@
 using ContinualDp.Asks;
 using ContinualDp.Noise;
+using ContinualDp.Planning;
+using ContinualDp.Predecessor;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Testing.Audit;
@@ -14,10 +16,21 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
 
     public static CustomQueries Queries { get; } = new(new Dictionary<string, MonotoneQuery> { [CustomQuery] = counts => (counts[0] + counts[1]) >> 1 });
 
-    public Calibration Calibration { get; init; } = Planner.Choose(Spec.CreateKind()).Calibration;
+    private readonly Lazy<Calibration> _planned = new(() => Planner.Choose(Spec.CreateKind()).Calibration);
+
+    public Calibration Calibration => Miscalibrate(Spec, _planned.Value);
 
     /// <summary>The spec whose limits are applied to events.</summary>
-    public StreamSpec Enforced { get; init; } = Spec;
+    public StreamSpec Enforced => Misenforce(Spec);
+
+    /// <summary>Stands between the planner and the mechanism.</summary>
+    public Func<StreamSpec, Calibration, Calibration> Miscalibrate { get; init; } = (_, planned) => planned;
+
+    /// <summary>Stands between the spec and its limits.</summary>
+    public Func<StreamSpec, StreamSpec> Misenforce { get; init; } = spec => spec;
+
+    /// <summary>Stands between an event and the encoder of <see cref="ShardedHistory"/>.</summary>
+    public Func<AuditEvent, AuditEvent[]> Misread { get; init; } = item => [item];
 
     /// <summary>Stands between the mechanism and its noise.</summary>
     public Func<NoiseSource, NoiseSource> Tamper { get; init; } = noise => noise;
@@ -34,8 +47,27 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
         _ => Spec is CounterSpec or HistogramSpec or RangesSpec,
     };
 
-    /// <summary>The same method on another spec, calibrated anew.</summary>
-    public AuditCase On(StreamSpec spec) => new(Name, Variant, spec);
+    /// <summary>Whether a draw is only ever compared, and never added to a published number.</summary>
+    public bool IsComparison(NoiseAddress address) => address.Purpose == NoisePurpose.Comparison
+        || (address.Purpose == NoisePurpose.Estimate && Spec is CategorySpec && Spec.Method != Method.Independent);
+
+    /// <summary>The tests that may be forced to fire when these keys differ. All others would make a wide universe's whole tree active.</summary>
+    public Func<NoiseAddress, bool> TestsAbove(IEnumerable<long> keys)
+    {
+        if (Spec is not PredecessorSpec { Universe.Width: var width })
+        {
+            return _ => true;
+        }
+
+        var levels = new TreeShape(width).Levels;
+        var leaves = keys.Select(key => (1UL << (levels - 1)) + (ulong)key);
+        var nodes = leaves.SelectMany(leaf => Enumerable.Range(0, levels).Select(height => leaf >> height)).ToHashSet();
+        return address => nodes.Contains(address.Node);
+    }
+
+    /// <summary>The same method, with any planted fault, on another spec. It is calibrated anew.</summary>
+    public AuditCase On(StreamSpec spec) =>
+        new(Name, Variant, spec) { Miscalibrate = Miscalibrate, Misenforce = Misenforce, Misread = Misread, Tamper = Tamper };
 
     public override string ToString() => $"{Name} ({Variant})";
 }

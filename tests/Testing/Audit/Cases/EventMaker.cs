@@ -6,19 +6,37 @@ internal sealed class EventMaker(StreamSpec spec)
     public const string Target = "target";
 
     /// <summary>Whether neighbours differ in all of one subject's events.</summary>
-    public bool ProtectsSubjects { get; } = spec.MaxEventsPerUser is not null || spec is CardinalitySpec { Protect: Protect.Member };
+    public bool ProtectsSubjects { get; } = PrivacyUnit.Of(spec) is not PrivacyUnit.Event;
 
     /// <summary>Whether an insert or join that repeats an earlier one has no effect.</summary>
     public bool IgnoresRepeats { get; } = spec is CardinalitySpec or RangesSpec { Repeats: Repeats.Ignore } or PredecessorSpec { Repeats: Repeats.Ignore };
 
     public bool HasSubjects { get; } = spec.MaxEventsPerUser is not null || spec is CardinalitySpec;
 
+    public bool HasRemovals => spec is RangesSpec or CardinalitySpec;
+
+    /// <summary>How many of a subject's events count; 1 where there is no cap.</summary>
+    public long Cap => spec.MaxEventsPerUser ?? (spec as CardinalitySpec)?.MaxChanges ?? 1;
+
+    /// <summary>About how many times the work of a plain event the first of a <see cref="Load"/> takes.</summary>
+    public int Width => spec is CategorySpec { Categories.Count: var count } ? 1 + count / 8 : 1;
+
     private bool HasAmounts => spec is CounterSpec or HistogramSpec;
+
+    private long MaxAmount => (spec as CounterSpec)?.MaxAmount ?? (spec as HistogramSpec)?.MaxAmount ?? 1;
+
+    /// <summary>The keys of a step that changes everything, in order: all columns, or values at both ends and at each power of two.</summary>
+    public IEnumerable<long> Keys() => spec switch
+    {
+        CategorySpec { Categories.Count: var count } => Enumerable.Range(0, spec is HistogramSpec ? count + 1 : count).Select(key => (long)key),
+        ValueSpec { Universe.Width: var width } => Enumerable.Range(0, 63).Select(bits => Math.Min(width - 1, 1L << bits)).Prepend(0).Distinct(),
+        _ => [0],
+    };
 
     /// <summary>The event that would do most harm if no limit were applied.</summary>
     public AuditEvent Heaviest(string subject) => new(
         HasSubjects ? subject : null,
-        spec is ValueSpec values ? values.Universe.Low - 5 : HasAmounts ? 1000 : null,
+        spec is ValueSpec values ? values.Universe.Low - 5 : HasAmounts ? 1000 * MaxAmount : null,
         Categories: spec is CategorySpec { Categories: var names } ? [names[0], $" {names[0].ToUpperInvariant()}", "", .. names, "undeclared"] : null);
 
     /// <summary>Events that each add to the statistic, spread unevenly over its categories or values.</summary>
@@ -30,8 +48,36 @@ internal sealed class EventMaker(StreamSpec spec)
     public AuditEvent Any(string subject, Random random) => new(
         HasSubjects ? subject : null,
         spec is ValueSpec values ? AnyValue(values.Universe, random) : HasAmounts ? random.GetItems<long?>([null, 0, 1, -2, 3, 7, long.MinValue, long.MaxValue], 1)[0] : null,
-        spec is RangesSpec or CardinalitySpec && random.Next(3) == 0,
+        HasRemovals && random.Next(3) == 0,
         spec is CategorySpec { Categories: var names } ? random.GetItems<string>([.. names, names[0].ToUpperInvariant(), " ", "undeclared", "unknown"], random.Next(1, 6)) : null);
+
+    /// <summary>An event whose amount, value or list of categories lies at a limit or at the edge of a block.</summary>
+    public AuditEvent AtAnEdge(string subject, Random random) => new(
+        HasSubjects ? subject : null,
+        spec is ValueSpec values ? ValueAtAnEdge(values.Universe, random) : HasAmounts ? AmountAtAnEdge(random) : null,
+        HasRemovals && random.Next(3) == 0,
+        spec is CategorySpec categories ? CategoriesAtAnEdge(categories, random) : null);
+
+    private static long ValueAtAnEdge(Universe universe, Random random)
+    {
+        var inside = universe.Low + BlockSizes.Any(random, (int)Math.Min(universe.Width, 5000)) - 1;
+        return random.Pick(universe.Low, inside, universe.High, universe.High + 1, long.MaxValue, AnyValue(universe, random));
+    }
+
+    // A run of declared names, and then some that must not count or count only once.
+    private static string[] CategoriesAtAnEdge(CategorySpec spec, Random random)
+    {
+        var (names, limit) = (spec.Categories, spec.MaxCategoriesPerEvent);
+        var first = random.Pick(0, names.Count - 1, random.Next(names.Count), BlockSizes.Any(random, names.Count) - 1);
+        var length = Math.Clamp(random.Pick(1, limit - 1, limit, limit + 1, BlockSizes.Any(random, limit)), 1, names.Count);
+        string[] run = [.. Enumerable.Range(first, length).Select(column => names[column % names.Count])];
+        var again = random.Pick(run[^1], run[^1], random.Pick(run), $" {run[^1].ToUpperInvariant()}", " ", "undeclared");
+        var repeats = Enumerable.Repeat(again, random.Pick(0, 0, 1, limit + 1));
+        return random.Next(4) == 0 ? [.. repeats, .. run] : [.. run, .. repeats];
+    }
+
+    private long? AmountAtAnEdge(Random random) =>
+        random.Pick<long?>(null, 0, MaxAmount, -MaxAmount, MaxAmount + 1, -MaxAmount - 1, 1L << 32, long.MinValue, long.MaxValue);
 
     // Few values, so that inserts and deletes meet.
     private static long AnyValue(Universe universe, Random random) =>

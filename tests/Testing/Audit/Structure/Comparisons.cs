@@ -5,13 +5,13 @@ namespace ContinualDp.Testing.Audit;
 /// <summary>A comparison as the real code makes it: it fires when its draw is at least Cut plus the draw at Threshold, if there is one.</summary>
 internal readonly record struct Comparison(NoiseAddress Address, NoiseLaw Law, long Cut, bool Fires, NoiseAddress? Threshold, NoiseLaw ThresholdLaw);
 
+/// <summary>Where each cut was last found. It is usually there again, so searching outward from there saves most probes.</summary>
+internal sealed class LastCuts : Dictionary<(NoiseAddress, bool IsMoved), long>;
+
 /// <summary>Finds out how a run's comparisons work by turning one draw at a time and watching where the run changes.</summary>
-internal sealed class Comparisons(Func<NoiseSource, Trace> run)
+internal sealed class Comparisons(Func<NoiseSource, Trace> run, LastCuts lastCuts)
 {
     private const long Decisive = 1L << 40;
-
-    // A cut is usually where it was in the last run, so searching outward from there saves most probes.
-    private readonly Dictionary<(NoiseAddress, bool IsMoved), long> _lastCuts = [];
 
     /// <summary>Runs with each comparison forced to its outcome, with all threshold noise at zero and other draws as given.</summary>
     /// <param name="outcome">Whether the draw at an address is to fire; null if it is no comparison.</param>
@@ -40,8 +40,8 @@ internal sealed class Comparisons(Func<NoiseSource, Trace> run)
                 continue;
             }
 
-            var cut = _lastCuts[(address, false)] = Least(value => Fires(value, false), _lastCuts.GetValueOrDefault((address, false)));
-            var move = _lastCuts[(address, true)] = Least(value => Fires(cut + value, true), _lastCuts.GetValueOrDefault((address, true)));
+            var cut = lastCuts[(address, false)] = Least(value => Fires(value, false), lastCuts.GetValueOrDefault((address, false)));
+            var move = lastCuts[(address, true)] = Least(value => Fires(cut + value, true), lastCuts.GetValueOrDefault((address, true)));
             if (move != 0 && (move < thresholds.Count || move >= 2 * thresholds.Count))
             {
                 return null;

@@ -23,20 +23,21 @@ internal sealed class ShardedHistory
 
     private readonly AuditCase _case;
     private readonly StreamKind _kind;
-    private readonly List<long[]> _countsBelow = [];
+    private readonly Calibration _calibration;
+    private readonly Dictionary<(long Step, long Point), long> _countsBelow = [];
+
+    /// <summary>A history of steps that are already folded.</summary>
+    public ShardedHistory(AuditCase item, Change[][] steps) =>
+        (_case, _kind, _calibration, Steps) = (item, item.Enforced.CreateKind(), item.Calibration, steps);
 
     public ShardedHistory(AuditCase item, AuditEvent[][] steps)
+        : this(item, new Change[steps.Length][])
     {
-        (_case, _kind) = (item, item.Enforced.CreateKind());
-        var values = Enumerable.Range(0, item.Spec.Shards).Select(_ => new SortedCounts()).ToArray();
-        var folders = Array.ConvertAll(values, table => new StepFolder(_kind.Rule, new HashTable(), table));
-        var points = item.Spec is RangesSpec ranges ? (int)ranges.Universe.Width + 1 : 0;
-        Steps = Array.ConvertAll(steps, events =>
+        var folders = Enumerable.Range(0, item.Spec.Shards).Select(_ => new StepFolder(_kind.Rule, new HashTable(), new SortedCounts())).ToList();
+        foreach (var (index, events) in steps.Index())
         {
-            var changes = Change.Compact(Deliver(events).Zip(folders).SelectMany(shard => shard.Second.Fold(shard.First)).ToArray());
-            _countsBelow.Add([.. Enumerable.Range(0, points).Select(point => values.Sum(table => table.CountBelow(point)))]);
-            return changes;
-        });
+            Steps[index] = Change.Compact(Deliver(events).Zip(folders).SelectMany(shard => shard.Second.Fold(shard.First)).ToArray());
+        }
     }
 
     public Change[][] Steps { get; }
@@ -55,8 +56,44 @@ internal sealed class ShardedHistory
 
     public (Releases.Answers[] Answers, Mechanism Mechanism) Close(NoiseSource noise)
     {
-        var mechanism = _case.Calibration.Start(_kind, new Host(_case.Tamper(noise), _countsBelow) { Queries = AuditCase.Queries });
-        return (Immediate.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
+        var mechanism = _calibration.Start(_kind, NewHost(noise));
+        return (LocalHost.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
+    }
+
+    /// <summary>Closes runs of random lengths, each in a new mechanism that has only what the one before stored.</summary>
+    public List<Releases.Answers> CloseWithRestarts(NoiseSource noise, Random random)
+    {
+        var host = NewHost(noise);
+        var mechanism = _calibration.Start(_kind, host);
+        List<Releases.Answers> answers = [];
+        List<byte[]> journal = [];
+        while (answers.Count < Steps.Length)
+        {
+            var done = answers.Count;
+            var length = BlockSizes.Any(random, Math.Min(Steps.Length - done, 1 + Steps.Length / 8));
+            answers.AddRange(LocalHost.Result(mechanism.CloseAsync(new StepRun(done + 1, Steps[done..(done + length)]))));
+            journal.AddRange(mechanism.TakeJournalEntry() is { } entry ? [entry] : []);
+            var state = ByteWriter.Bytes(mechanism.Save);
+            mechanism = _calibration.Start(_kind, host);
+            mechanism.Load(new ByteReader(state));
+            journal.ForEach(mechanism.ReplayJournalEntry);
+        }
+
+        return answers;
+    }
+
+    private Host NewHost(NoiseSource noise) => new(_case.Tamper(noise), this) { Queries = AuditCase.Queries };
+
+    // A plain sum, which a local stream's own table is compared with.
+    private long CountBelow(long step, long point)
+    {
+        if (!_countsBelow.TryGetValue((step, point), out var count))
+        {
+            var before = step == 1 ? 0 : CountBelow(step - 1, point);
+            _countsBelow[(step, point)] = count = before + Steps[step - 1].TakeWhile(change => change.Key < point).Sum(change => change.Delta);
+        }
+
+        return count;
     }
 
     /// <summary>Each shard's batches in order of arrival.</summary>
@@ -66,9 +103,10 @@ internal sealed class ShardedHistory
         var inboxes = Enumerable.Range(0, _case.Spec.Shards).Select(_ => new List<StepEvents>()).ToArray();
         Dictionary<(int Writer, int Shard), (BatchBuilder Builder, int Events)> lanes = [];
         void Send(int shard, BatchBuilder builder) => inboxes[shard].AddRange(builder.Take().Select(part => StepEvents.Read(new ByteReader(part.Events))));
-        foreach (var item in events)
+        foreach (var item in events.SelectMany(_case.Misread))
         {
-            var encoded = encoder.Encode(new RawEvent { Subject = item.Subject, Number = item.Number, IsRemoval = item.IsRemoval, Categories = item.Categories });
+            var raw = new RawEvent { Subject = item.Subject, Number = item.Number, IsRemoval = item.IsRemoval };
+            var encoded = encoder.Encode(item.Categories is [var only] ? raw with { Category = only } : raw with { Categories = item.Categories });
             var shard = new ShardRouter(_kind, new Guid(item.Writer, 0, 0, new byte[8])).ShardOf(encoded);
             var (builder, count) = lanes.TryGetValue((item.Writer, shard), out var lane) ? lane : (new BatchBuilder(_kind), 0);
             builder.Add(0, encoded, item.Time, turn: item.Writer);
@@ -87,11 +125,14 @@ internal sealed class ShardedHistory
         return inboxes;
     }
 
-    private sealed class Host(NoiseSource noise, List<long[]> countsBelow) : MechanismHost(noise), ITreeHost
+    private sealed class Host(NoiseSource noise, ShardedHistory history) : MechanismHost(noise)
     {
-        public override ValueTask<long[]> CountBelowAsync(long step, long[] points) => new(Array.ConvertAll(points, point => countsBelow[(int)step - 1][point]));
+        private LocalHost _tree;
 
-        // A history is one run, so the tree is visited once.
-        public ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit) => new LocalHost(Noise).VisitTreeAsync(rule, visit);
+        public override ValueTask<long[]> CountBelowAsync(long step, long[] points) =>
+            new(Array.ConvertAll(points, point => history.CountBelow(step, point)));
+
+        public override ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit) =>
+            (_tree ??= new LocalHost(Noise)).VisitTreeAsync(rule, visit);
     }
 }

@@ -1,4 +1,5 @@
 using ContinualDp.Cardinality;
+using ContinualDp.Events;
 using ContinualDp.Noise;
 
 namespace ContinualDp.Testing.Audit;
@@ -45,7 +46,8 @@ internal static class StructuralCheck
             var random = new Random(seed);
             var values = Enumerable.Range(1, Numbers).Select(step => seed == 0 ? (step < Numbers ? 100L : -100) : random.Next(-30, 30)).ToArray();
             var moved = values.Select((value, index) => value + (seed == 0 ? Math.Sign(value) * Sensitivity : random.Next(-Sensitivity, Sensitivity + 1))).ToArray();
-            var outputs = new WholeOutputs(On(values), On(moved), address => address.Purpose == NoisePurpose.Comparison, (_, _) => (_, _) => 0);
+            var outputs = new WholeOutputs(
+                On(values), On(moved), address => address.Purpose == NoisePurpose.Comparison, (_, _) => (_, _) => 0, []);
             return new Measured(outputs.Epsilon(Enumerable.Range(1, Numbers), 0, 0), $"sequence {seed}");
         }));
     }
@@ -63,33 +65,14 @@ internal static class StructuralCheck
             { Method: Method.Paper } => (20, [(2, 4), (1, 2), (15, 16)]),
             _ => (SegmentEnd + 8, ((int, int)[])[(1, 258), (SegmentEnd, SegmentEnd + 1)]),
         };
-        return Neighbours.For(item.Spec, steps, places, [0], effort).Select((pair, seed) =>
-        {
-            var (without, with, noise) = (new ShardedHistory(item, pair.Without), new ShardedHistory(item, pair.With), ComputedNoise.Arbitrary(seed));
-            var (recorded, shift) = (new ScriptedNoise(noise), Shifts.For(item.Calibration, Difference.Between(without, with), [], noise));
-            var output = without.Run(recorded).Output;
-            var shiftOf = recorded.Drawn.ToDictionary(draw => draw.Key, draw => shift(draw.Value, draw.Key));
-            var shifted = new ScriptedNoise((law, address) => noise(law, address) - shiftOf.GetValueOrDefault(address));
-            var isSame = output.SequenceEqual(with.Run(shifted).Output) && shifted.Drawn.SequenceEqual(recorded.Drawn);
-            var loss = isSame ? Loss.Sum(shiftOf.Select(draw => Loss.OfShift(recorded.Drawn[draw.Key], (double)draw.Value))) : Loss.Unbounded;
-            return new Measured(loss.Epsilon(item.Delta), pair.Description);
-        });
+        return Neighbours.For(item.Spec, steps, places, [0], effort)
+            .Select((pair, seed) => new Measured(new PairLoss(item, pair).OfLinear(seed), pair.Description));
     }
 
     private static IEnumerable<Measured> WithTests(AuditCase item, int effort)
     {
-        var hasIntervals = item.Spec is CategorySpec && item.Spec.Method != Method.Independent;
-        Measured Measure(Neighbours pair, int[] firingSteps, int randomOutputs)
-        {
-            var (without, with) = (new ShardedHistory(item, pair.Without), new ShardedHistory(item, pair.With));
-            var differences = Difference.Between(without, with);
-            var outputs = new WholeOutputs(
-                without.Run,
-                with.Run,
-                address => address.Purpose == NoisePurpose.Comparison || (hasIntervals && address.Purpose == NoisePurpose.Estimate),
-                (firings, noise) => Shifts.For(item.Calibration, differences, firings, noise));
-            return new Measured(outputs.Epsilon(firingSteps, randomOutputs, item.Delta), pair.Description);
-        }
+        Measured Measure(Neighbours pair, int[] firingSteps, int randomOutputs) =>
+            new(new PairLoss(item, pair).OfOutputs(firingSteps, randomOutputs), pair.Description);
 
         var load = item.Spec is PredecessorSpec { Method: Method.Paper } ? 30_000 : 3000;
         var measured = Neighbours.For(item.Spec, TestHorizon, [(1, 4)], [0, load], effort).Select(pair => Measure(pair, effort > 1 ? [1, 2, 3, 4, 5] : [1, 4], effort));
@@ -101,12 +84,12 @@ internal static class StructuralCheck
         return item.Calibration is RoundSchedule ? measured.Append(OfAllRounds(item)) : measured;
     }
 
-    // A small instance reaches few rounds. A member can move an estimate and a threshold by 1, and the comparison that fires by 2.
-    private static Measured OfAllRounds(AuditCase item)
+    /// <summary>A small instance reaches few rounds. A member can move an estimate and a threshold by 1, and the comparison that fires by 2.</summary>
+    public static Measured OfAllRounds(AuditCase item)
     {
         var noise = new ScriptedNoise((_, address) => address.Purpose == NoisePurpose.Comparison ? 1L << 60 : 0);
         var steps = (int)(item.Spec.Schedule.Horizon ?? 10_000);
-        new ShardedHistory(item, [.. Enumerable.Repeat<AuditEvent[]>([], steps)]).Run(noise);
+        new ShardedHistory(item, Enumerable.Repeat<Change[]>([], steps).ToArray()).Run(noise);
         var loss = Loss.Sum(noise.Drawn.Select(draw => Loss.OfShift(draw.Value, draw.Key.Purpose == NoisePurpose.Comparison ? 2 : 1)));
         return new Measured(loss.Epsilon(item.Delta), $"a round at each of {steps} steps");
     }

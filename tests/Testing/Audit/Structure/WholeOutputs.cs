@@ -12,14 +12,18 @@ namespace ContinualDp.Testing.Audit;
 /// <param name="with">Runs the other.</param>
 /// <param name="isComparison">Whether a draw is only ever compared.</param>
 /// <param name="shifts">Gives the shifts of all other draws, from the steps that fired and the first neighbour's noise.</param>
+/// <param name="lastCuts">Where to look first for each cut.</param>
 internal sealed class WholeOutputs(
     Func<NoiseSource, Trace> without,
     Func<NoiseSource, Trace> with,
     Func<NoiseAddress, bool> isComparison,
-    Func<List<long>, Func<NoiseLaw, NoiseAddress, Int128>, Func<NoiseLaw, NoiseAddress, Int128>> shifts)
+    Func<List<long>, Func<NoiseLaw, NoiseAddress, Int128>, Func<NoiseLaw, NoiseAddress, Int128>> shifts,
+    LastCuts lastCuts)
 {
-    private readonly Comparisons _without = new(without);
-    private readonly Comparisons _with = new(with);
+    private const double Rounding = 1e-9;
+
+    private readonly Comparisons _without = new(without, lastCuts);
+    private readonly Comparisons _with = new(with, lastCuts);
     private readonly Dictionary<NoiseAddress, double> _worstOfTest = [];
 
     /// <summary>The largest loss over outputs in which nothing fires, everything fires at one step or from that step on, or tests fire at random.</summary>
@@ -32,29 +36,56 @@ internal sealed class WholeOutputs(
             .. firingSteps.SelectMany(step => (Func<NoiseAddress, bool>[])[address => AtStep(address, at => at == step), address => AtStep(address, at => at >= step)]),
             .. Enumerable.Range(0, randomOutputs).Select(Func<NoiseAddress, bool> (seed) => address => ComputedNoise.Uniform(address, ~seed) < 0.45),
         ];
-        var losses = outputs.Select(Measure).ToList();
-
-        // A test that never loses more than e is also (e²/2)-zCDP, which adds up to less over many tests.
-        var concentrated = new Loss(0, _worstOfTest.Values.Sum(worst => worst * worst / 2));
-        return Math.Min(losses.Max(loss => (loss.Shifted + new Loss(loss.Tests)).Epsilon(delta)), losses.Max(loss => (loss.Shifted + concentrated).Epsilon(delta)));
+        return Largest([.. outputs.Select(Measure)], delta);
     }
 
-    private (Loss Shifted, double Tests) Measure(Func<NoiseAddress, bool> fires, int seed)
+    /// <summary>The loss of the output in which these comparisons fire, and 1 if the second neighbour is the likelier to give it, or else -1.</summary>
+    public (double Epsilon, int Direction) OfOne(Func<NoiseAddress, bool> fires, int seed, double delta)
     {
-        bool? Outcome(NoiseAddress address) => isComparison(address) ? fires(address) : null;
-        var noise = ComputedNoise.Arbitrary(seed);
-        var (trace, drawn) = _without.Force(Outcome, noise);
-        var shift = shifts([.. drawn.Keys.Where(address => address.Purpose == NoisePurpose.Comparison && fires(address)).Select(address => address.Step).Order()], noise);
-        var shiftOf = drawn.Where(draw => !isComparison(draw.Key) && draw.Key.Purpose != NoisePurpose.Threshold).ToDictionary(draw => draw.Key, draw => shift(draw.Value, draw.Key));
-        Int128 Shifted(NoiseLaw law, NoiseAddress address) => noise(law, address) - shiftOf.GetValueOrDefault(address);
-        var neighbour = _with.Force(Outcome, Shifted);
-        if (!trace.Output.SequenceEqual(neighbour.Trace.Output) || shiftOf.Keys.Any(address => neighbour.Drawn.GetValueOrDefault(address) != drawn[address])
-            || _without.Observe(Outcome, noise) is not { } first || _with.Observe(Outcome, Shifted) is not { } second)
+        var loss = Measure(fires, seed);
+        return (Largest([loss], delta), loss.LogRatio > Rounding ? -1 : 1);
+    }
+
+    /// <summary>The shift of each draw that makes the neighbour publish the same; null if it then does not.</summary>
+    public Dictionary<NoiseAddress, (NoiseLaw Law, Int128 Shift)> Align(Func<NoiseAddress, bool> fires, int seed)
+    {
+        var (outcome, noise) = (Outcome(fires), ComputedNoise.Arbitrary(seed));
+        var (trace, drawn) = _without.Force(outcome, noise);
+        var firings = drawn.Keys.Where(address => address.Purpose == NoisePurpose.Comparison && fires(address));
+        var shift = shifts([.. firings.Select(address => address.Step).Order()], noise);
+        var moved = drawn.Where(draw => !isComparison(draw.Key) && draw.Key.Purpose != NoisePurpose.Threshold)
+            .ToDictionary(draw => draw.Key, draw => (Law: draw.Value, Shift: shift(draw.Value, draw.Key)));
+        var neighbour = _with.Force(outcome, Shifted(noise, moved));
+        var hasSameLaws = moved.All(draw => neighbour.Drawn.GetValueOrDefault(draw.Key) == draw.Value.Law);
+        return hasSameLaws && trace.Output.SequenceEqual(neighbour.Trace.Output) ? moved : null;
+    }
+
+    private static Func<NoiseLaw, NoiseAddress, Int128> Shifted(
+        Func<NoiseLaw, NoiseAddress, Int128> noise, Dictionary<NoiseAddress, (NoiseLaw Law, Int128 Shift)> moved) =>
+        (law, address) => noise(law, address) - moved.GetValueOrDefault(address).Shift;
+
+    private Func<NoiseAddress, bool?> Outcome(Func<NoiseAddress, bool> fires) => address => isComparison(address) ? fires(address) : null;
+
+    private double Largest(List<(Loss Shifted, double LogRatio)> losses, double delta)
+    {
+        // A test that never loses more than e is also (e²/2)-zCDP, which adds up to less over many tests.
+        var concentrated = new Loss(0, _worstOfTest.Values.Sum(worst => worst * worst / 2));
+        return Math.Min(
+            losses.Max(loss => (loss.Shifted + new Loss(Math.Abs(loss.LogRatio))).Epsilon(delta)),
+            losses.Max(loss => (loss.Shifted + concentrated).Epsilon(delta)));
+    }
+
+    private (Loss Shifted, double LogRatio) Measure(Func<NoiseAddress, bool> fires, int seed)
+    {
+        var (outcome, noise) = (Outcome(fires), ComputedNoise.Arbitrary(seed));
+        if (Align(fires, seed) is not { } moved
+            || _without.Observe(outcome, noise) is not { } first
+            || _with.Observe(outcome, Shifted(noise, moved)) is not { } second)
         {
             return (Loss.Unbounded, 0);
         }
 
-        var (loss, logRatio) = (Loss.Sum(shiftOf.Select(draw => Loss.OfShift(drawn[draw.Key], (double)draw.Value))), 0.0);
+        var (loss, logRatio) = (Loss.Sum(moved.Values.Select(draw => Loss.OfShift(draw.Law, (double)draw.Shift))), 0.0);
         static NoiseAddress TestOf(Comparison item) => item.Threshold ?? item.Address;
         foreach (var test in first.Concat(second).Select(TestOf).Distinct())
         {
@@ -71,6 +102,6 @@ internal sealed class WholeOutputs(
             }
         }
 
-        return (loss, Math.Abs(logRatio));
+        return (loss, logRatio);
     }
 }

@@ -1,0 +1,74 @@
+using ContinualDp.Testing;
+using ContinualDp.Testing.Audit;
+
+namespace ContinualDp.Bench.Audit;
+
+/// <summary>The parts of the audit that check a rule, which either holds or does not.</summary>
+internal static class RuleParts
+{
+    private const int CoverageRuns = 400;
+
+    public static void Noise(AuditRun run)
+    {
+        Report.Table("The real noise", "Property", "Passes");
+        foreach (var (property, problems) in NoiseCheck.Run(noise => noise).TakeWhile(_ => !run.IsOver))
+        {
+            Report.Row(property, run.HasNone(problems));
+        }
+    }
+
+    public static void Addresses(AuditRun run) => ForEachMethod(run, "No two draws of a stream coincide", AddressCheck.Run);
+
+    public static void Paths(AuditRun run) => ForEachMethod(run, "Plain limits, shards, restarts and local streams agree", PathCheck.Run);
+
+    public static async Task ClusterAsync(AuditRun run)
+    {
+        Report.Table("A cluster publishes what was audited", "Cases", "Values compared", "Passes");
+        AuditCase[] cases = [.. ClusterCheck.Cases.Where(item => run.Covers(item.Name))];
+        await using var cluster = await TestCluster.StartAsync();
+        var check = new ClusterCheck(cluster);
+        await check.RunAsync(cases);
+        Report.Row(cases.Length, check.Compared, run.HasNone(check.Problems));
+    }
+
+    public static void Coverage(AuditRun run)
+    {
+        Report.Table(
+            $"Coverage at confidence 0.95, {CoverageRuns} runs a case",
+            ["Method", "Cases", "Largest share of runs outside", "Error / bound: least, largest", "Passes"]);
+        foreach (var (name, cases) in run.Rows(CoverageCheck.Cases))
+        {
+            var results = cases.Select(item => CoverageCheck.Run(item, CoverageRuns)).ToList();
+            var outside = results.Max(result => result.ShareOutside);
+            Report.Row(
+                name,
+                results.Count,
+                $"{outside:0.0%}",
+                $"{results.Min(result => result.Tightness):0.00}, {results.Max(result => result.Tightness):0.00}",
+                run.Holds(outside <= 1 - cases[0].Spec.Confidence));
+        }
+    }
+
+    public static async Task LeaksAsync(AuditRun run)
+    {
+        var check = await LeakCheck.RunAsync();
+        Report.Table("Marked users, members and amounts", "Place", "Searched", "Clean");
+        (string, List<string>)[] places = [("log entries", check.Logs), ("errors", check.Errors), ("descriptions and names", check.Descriptions)];
+        foreach (var (place, texts) in places)
+        {
+            Report.Row(place, texts.Count, run.Holds(texts.Count > 0 && LeakCheck.LeaksIn(texts) is []));
+        }
+
+        var records = check.Records;
+        Report.Row("versions of stored records", records.Count, run.Holds(records.Count > 0 && LeakCheck.LeaksIn(records) == 0));
+    }
+
+    private static void ForEachMethod(AuditRun run, string title, Func<AuditCase[], IEnumerable<string>> problems)
+    {
+        Report.Table(title, "Method", "Passes");
+        foreach (var (name, cases) in run.Methods(StructuralCheck.Cases))
+        {
+            Report.Row(name, run.HasNone(problems(cases)));
+        }
+    }
+}

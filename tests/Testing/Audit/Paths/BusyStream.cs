@@ -1,0 +1,21 @@
+namespace ContinualDp.Testing.Audit;
+
+/// <summary>A generated stream with events past every limit, and a step with more events, subjects and values than any block holds.</summary>
+internal static class BusyStream
+{
+    private const int Bursts = 60;
+    private const int MostEvents = 4200;
+
+    public static AuditEvent[][] For(Trial trial, int seed)
+    {
+        var (maker, random) = (new EventMaker(trial.Spec), new Random(seed));
+        Burst Any(int count) => new(
+            BlockSizes.Any(random, trial.Steps),
+            maker.AtAnEdge(random.Pick("ann", "Ann", "bob", "cy"), random) with { Time = random.Next(8) },
+            count,
+            IsCrowd: random.Next(2) == 0);
+        var crowd = new Burst(Math.Min(2, trial.Steps), maker.Load(1, 0).Single(), MostEvents / maker.Width, IsCrowd: true);
+        var bursts = Enumerable.Range(0, Bursts).Select(index => Any(BlockSizes.Any(random, index % 10 == 0 ? 300 : 4)));
+        return new Scene([.. bursts], [crowd], new Firing([])).Pair(trial.Steps).With;
+    }
+}

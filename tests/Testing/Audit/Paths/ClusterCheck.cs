@@ -1,0 +1,83 @@
+namespace ContinualDp.Testing.Audit;
+
+/// <summary>The audit runs without grains. What it finds holds for a cluster because, under one key, the two publish the same.</summary>
+internal sealed class ClusterCheck(TestCluster cluster)
+{
+    private const int Steps = 4;
+
+    /// <summary>At this epsilon a few hundred events make tests fire, and the noise is still far from zero.</summary>
+    public static AuditCase[] Cases { get; } =
+    [
+        .. Catalogue.Cases(Steps, 4).Where(item => item.Spec is not SummarySpec { Asks: [{ Name: AuditCase.CustomQuery }] })
+            .DistinctBy(item => (item.Name, item.Spec.CreateKind().Rule)),
+    ];
+
+    public List<string> Problems { get; } = [];
+
+    /// <summary>The values that were compared.</summary>
+    public int Compared { get; private set; }
+
+    /// <summary>Runs the cases side by side, with a restart of all grains while each step is open.</summary>
+    public async Task RunAsync(IEnumerable<AuditCase> cases)
+    {
+        var runs = cases.Select((item, seed) => item.Spec switch
+        {
+            CounterSpec spec => RunAsync(item, spec, seed),
+            CategorySpec spec => RunAsync(item, spec, seed),
+            ValueSpec spec => RunAsync(item, spec, seed),
+            var spec => RunAsync(item, (CardinalitySpec)spec, seed),
+        }).Select(run => run.GetAsyncEnumerator()).ToList();
+
+        while ((await Task.WhenAll(runs.Select(run => run.MoveNextAsync().AsTask()))).Any(goesOn => goesOn))
+        {
+            await cluster.DeactivateAllAsync();
+        }
+    }
+
+    private async IAsyncEnumerable<int> RunAsync<TEvent>(AuditCase item, StreamSpec<TEvent> spec, int seed)
+    {
+        var schedule = spec.Schedule with { Start = DateTimeOffset.UnixEpoch, StepLength = TimeSpan.FromDays(1) };
+        var history = Neighbours.For(spec, Steps, [], [1000], 1).Single().With;
+        using var noise = Seeded.Noise(seed);
+        var audited = new ShardedHistory(item, history).Close(noise).Answers;
+        TestCluster.UseKey(seed);
+        var stream = await cluster.Streams.CreateAsync(cluster.NewName(), spec with { Schedule = schedule });
+        IReadOnlyList<Ask> asks = spec switch { ValueSpec values => values.Asks, SummarySpec summary => summary.Asks, _ => null };
+        Release published = null;
+        for (var step = 1; step <= Steps; step++)
+        {
+            await WriteAsync(stream, history[step - 1], schedule.EndOf(step - 1).Value);
+            yield return step;
+            var seen = await (asks is null ? stream.GetLatestAsync() : stream.QueryAsync(asks));
+            Compare(published?.Values, seen?.Values, $"{item}: a reader sees something new while step {step} is open");
+            published = await stream.AdvanceAsync();
+            var expected = published.Values.Select((value, index) => new ReleasedValue(value.Series, audited[step - 1][index]));
+            Compare([.. expected], published.Values, $"{item}: step {step} is not what was audited");
+        }
+    }
+
+    // The writer with the later events sends first.
+    private static async Task WriteAsync<TEvent>(PrivateStream<TEvent> stream, AuditEvent[] step, DateTimeOffset start)
+    {
+        foreach (var events in step.GroupBy(raw => raw.Writer).Reverse())
+        {
+            await using var writer = stream.CreateWriter();
+            foreach (var raw in events)
+            {
+                await writer.WriteAsync(raw.As<TEvent>(), start.AddSeconds(raw.Time));
+            }
+        }
+    }
+
+    private void Compare(IReadOnlyList<ReleasedValue> expected, IReadOnlyList<ReleasedValue> actual, string problem)
+    {
+        lock (Problems)
+        {
+            Compared += expected?.Count ?? 0;
+            if (!(expected ?? []).SequenceEqual(actual ?? []))
+            {
+                Problems.Add(problem);
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using ContinualDp.Binary;
+using ContinualDp.Releases;
+
+namespace ContinualDp.Testing.Audit;
+
+/// <summary>The loss is measured on one path: shards, then one run of steps. This checks that the other paths agree with it.</summary>
+internal static class PathCheck
+{
+    /// <summary>What is wrong in one method's cases.</summary>
+    public static IEnumerable<string> Run(IReadOnlyList<AuditCase> cases) =>
+        Trials.Small(cases, 2).Concat(Trials.Largest(cases))
+            .SelectMany((trial, seed) => Problems(trial, seed).Select(problem => $"{trial}: {problem}"));
+
+    private static IEnumerable<string> Problems(Trial trial, int seed)
+    {
+        var events = BusyStream.For(trial, seed);
+        var history = new ShardedHistory(trial.Case, events);
+        if (!KeepsLimits(trial.Spec, events, history))
+        {
+            yield return "the shards' steps are not the events within the spec's limits";
+        }
+
+        using var noise = Seeded.Noise(seed);
+        var audited = Bytes(history.Close(noise).Answers);
+        if (!audited.SequenceEqual(Bytes(history.CloseWithRestarts(noise, new Random(seed)))))
+        {
+            yield return "restarts change what is published";
+        }
+
+        using var local = new PublicStream(trial.Case, Seeded.Noise(seed));
+        if (!audited.SequenceEqual(Bytes(events.Select(step => local.Step(step).Answers))))
+        {
+            yield return "a local stream publishes something else";
+        }
+    }
+
+    private static bool KeepsLimits(StreamSpec spec, AuditEvent[][] events, ShardedHistory history)
+    {
+        var (plain, totals) = (new PlainLimits(spec), new Dictionary<long, long>());
+        foreach (var (raw, changes) in events.Zip(history.Steps).Where(step => step.First.Length + step.Second.Length > 0))
+        {
+            plain.Step(raw);
+            foreach (var (key, delta) in changes)
+            {
+                totals[key] = totals.GetValueOrDefault(key) + delta;
+            }
+
+            if (totals.Keys.Concat(plain.Totals.Keys).Any(key => totals.GetValueOrDefault(key) != plain.Totals.GetValueOrDefault(key)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private static byte[] Bytes(IEnumerable<Answers> steps) => ByteWriter.Bytes(writer =>
+    {
+        foreach (var step in steps)
+        {
+            step.Write(writer);
+        }
+    });
+}
