@@ -1,0 +1,26 @@
+using ContinualDp.Testing.Audit;
+
+namespace ContinualDp.Mechanisms.Tests.Audit;
+
+public sealed class SearchTests
+{
+    public static TheoryData<string> Methods => [.. StructuralCheck.Cases.Select(item => item.Name).Distinct()];
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void A_short_search_finds_some_loss_and_none_past_the_budget(string method)
+    {
+        var worst = NeighbourSearch.Run([.. StructuralCheck.Cases.Where(item => item.Name == method)], SearchEffort.Quick);
+
+        Assert.True(worst.Epsilon > 0 && NeighbourSearch.Passes(worst), $"{worst}");
+    }
+
+    [Fact]
+    public void A_user_is_no_unit_while_both_neighbours_have_some_of_their_events()
+    {
+        var (unit, target) = (new PrivacyUnit.Subject(), new Burst(1, new AuditEvent(EventMaker.Target), 3));
+
+        Assert.True(unit.Separates([target], [target with { Event = new("ann") }]));
+        Assert.False(unit.Separates([target], [target with { Step = 2 }]));
+    }
+}
