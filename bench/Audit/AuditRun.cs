@@ -32,13 +32,23 @@ internal sealed class AuditRun(Report report, string only, bool hasRowForEachCas
     }
 
     /// <summary>Looks no further than the first problem.</summary>
-    public string HasNone(IEnumerable<string> problems) => problems.FirstOrDefault() is { } first ? $"{Holds(false)}; {first}" : Holds(true);
+    public string HasNone(IEnumerable<string> problems) =>
+        problems.FirstOrDefault() is { } first ? $"{Holds(false)}; {first}" : Holds(true);
 
     /// <summary>Runs a part, and says what it cost.</summary>
     public async Task TimeAsync(Func<AuditRun, Task> part)
     {
         var before = Environment.CpuUsage.TotalTime;
-        await part(this);
+        try
+        {
+            await part(this);
+        }
+        catch (Exception error)
+        {
+            // Scripted noise throws when an address has two laws, and faulty code may throw anything. The other parts still have a say.
+            Console.WriteLine($"\nRan to its end: {Holds(false)}; {error}");
+        }
+
         Console.WriteLine($"\n{(Environment.CpuUsage.TotalTime - before).TotalSeconds:0} s of CPU time");
     }
 }

@@ -25,6 +25,11 @@ internal static class RuleParts
     {
         Report.Table("A cluster publishes what was audited", "Cases", "Values compared", "Passes");
         AuditCase[] cases = [.. ClusterCheck.Cases.Where(item => run.Covers(item.Name))];
+        if (cases is [])
+        {
+            return;
+        }
+
         await using var cluster = await TestCluster.StartAsync();
         var check = new ClusterCheck(cluster);
         await check.RunAsync(cases);
@@ -53,7 +58,8 @@ internal static class RuleParts
     {
         var check = await LeakCheck.RunAsync();
         Report.Table("Marked users, members and amounts", "Place", "Searched", "Clean");
-        (string, List<string>)[] places = [("log entries", check.Logs), ("errors", check.Errors), ("descriptions and names", check.Descriptions)];
+        (string, List<string>)[] places =
+            [("log entries", check.Logs), ("errors", check.Errors), ("descriptions and names", check.Descriptions)];
         foreach (var (place, texts) in places)
         {
             Report.Row(place, texts.Count, run.Holds(texts.Count > 0 && LeakCheck.LeaksIn(texts) is []));

@@ -28,10 +28,12 @@ public sealed class RuleTests
     public void The_real_noise_has_every_property() => Assert.Empty(NoiseCheck.Run(noise => noise).SelectMany(check => check.Problems));
 
     [Fact]
-    public void Noise_that_repeats_is_noticed() => Assert.NotEmpty(ProblemsOf("nearby draws are independent", PlantedFault.RepeatingColumns));
+    public void Noise_that_repeats_is_noticed() =>
+        Assert.NotEmpty(ProblemsOf("nearby draws are independent", PlantedFault.RepeatingColumns));
 
     [Fact]
-    public void Noise_that_is_two_percent_too_narrow_is_noticed() => Assert.NotEmpty(ProblemsOf("draws follow their law", PlantedFault.Scaled(0.98)));
+    public void Noise_that_is_two_percent_too_narrow_is_noticed() =>
+        Assert.NotEmpty(ProblemsOf("draws follow their law", PlantedFault.Scaled(0.98)));
 
     private static AuditCase Case(string method) => StructuralCheck.Cases.First(item => item.Name == method);
 

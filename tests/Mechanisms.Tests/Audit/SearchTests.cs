@@ -18,7 +18,7 @@ public sealed class SearchTests
     [Fact]
     public void A_user_is_no_unit_while_both_neighbours_have_some_of_their_events()
     {
-        var (unit, target) = (new PrivacyUnit.Subject(), new Burst(1, new AuditEvent(EventMaker.Target), 3));
+        var (unit, target) = (new HiddenUnit.Subject(), new Burst(1, new AuditEvent(EventMaker.Target), 3));
 
         Assert.True(unit.Separates([target], [target with { Event = new("ann") }]));
         Assert.False(unit.Separates([target], [target with { Step = 2 }]));

@@ -46,6 +46,10 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
         {
             Misenforce = spec => spec with { MaxEventsPerUser = 1000 },
         }),
+        In("a one-sided test for a two-sided distance", "cardinality rounds", "member, known updates, pure, horizon", item => item with
+        {
+            Tamper = WithHalfTheQueryNoise,
+        }),
         By("search", Searched, "a lasting test for the largest count", "summary partition", item => item with
         {
             Miscalibrate = (_, planned) => WithLastingTest((PartitionCalibration)planned),
@@ -54,16 +58,23 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
         {
             Miscalibrate = (spec, _) => item.On((PredecessorSpec)spec with { Repeats = Repeats.Count }).Calibration,
         }),
-        By("search", Searched, "duplicates kept past the 32nd category", "histogram tree", item => item with { Misread = WithLateDuplicates }),
+        By("search", Searched, "duplicates kept past the 32nd category", "histogram tree", item => item with
+        {
+            Misread = WithLateDuplicates,
+        }),
         By("addresses", Addressed, "threshold noise kept after a test fires", "summary partition", item => item with
         {
             Tamper = Readdressed(address => address.Purpose == NoisePurpose.Threshold ? address with { Step = 1 } : address),
         }),
-        By("addresses", Addressed, "noise that repeats every 256 columns", "histogram tree", item => item with { Tamper = RepeatingColumns }),
+        By("addresses", Addressed, "noise that repeats every 256 columns", "histogram tree", item => item with
+        {
+            Tamper = RepeatingColumns,
+        }),
     ];
 
     /// <summary>Noise in which the columns past 256 get the draws of the first ones.</summary>
-    public static NoiseSource RepeatingColumns(NoiseSource noise) => Readdressed(address => address with { Node = address.Node & ~0xFFFFFF00UL })(noise);
+    public static NoiseSource RepeatingColumns(NoiseSource noise) =>
+        Readdressed(address => address with { Node = address.Node & ~0xFFFFFF00UL })(noise);
 
     /// <summary>A fault so plain that a check which misses it has no power at all.</summary>
     public static Func<NoiseSource, NoiseSource> NearlyNoNoise { get; } = Scaled(0.001);
@@ -82,7 +93,8 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
     }
 
     // The check gets the method's cases just as the audit gives them, with no hint of where the fault shows.
-    private static PlantedFault By(string check, Func<AuditCase[], double> run, string name, string method, Func<AuditCase, AuditCase> plant)
+    private static PlantedFault By(
+        string check, Func<AuditCase[], double> run, string name, string method, Func<AuditCase, AuditCase> plant)
     {
         var cases = StructuralCheck.Cases.Where(item => item.Name == method);
         return new(name, method, new Probe(check, isPlanted => run([.. isPlanted ? cases.Select(plant) : cases])));
@@ -109,6 +121,9 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
     }
 
     private static ComputedNoise WithoutThresholdNoise(NoiseSource noise) => new((law, address) => address.Purpose == NoisePurpose.Threshold ? 0 : noise.Draw(law, address));
+
+    private static ComputedNoise WithHalfTheQueryNoise(NoiseSource noise) =>
+        new((law, address) => noise.Draw(address.Purpose == NoisePurpose.Comparison ? law with { Scale = law.Scale / 2 } : law, address));
 
     private static AuditCase WithOneLevelTooFew(AuditCase item) =>
         item with { Tamper = Scaled(1 - 1.0 / ((RangeCells)item.Calibration).Values.Levels) };

@@ -51,7 +51,7 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
     public bool IsComparison(NoiseAddress address) => address.Purpose == NoisePurpose.Comparison
         || (address.Purpose == NoisePurpose.Estimate && Spec is CategorySpec && Spec.Method != Method.Independent);
 
-    /// <summary>The tests that may be forced to fire when these keys differ. All others would make a wide universe's whole tree active.</summary>
+    /// <summary>The tests to force when these keys differ. Forcing all would make a wide universe's whole tree active.</summary>
     public Func<NoiseAddress, bool> TestsAbove(IEnumerable<long> keys)
     {
         if (Spec is not PredecessorSpec { Universe.Width: var width })

@@ -6,7 +6,7 @@ internal sealed class EventMaker(StreamSpec spec)
     public const string Target = "target";
 
     /// <summary>Whether neighbours differ in all of one subject's events.</summary>
-    public bool ProtectsSubjects { get; } = PrivacyUnit.Of(spec) is not PrivacyUnit.Event;
+    public bool ProtectsSubjects { get; } = HiddenUnit.Of(spec) is not HiddenUnit.Event;
 
     /// <summary>Whether an insert or join that repeats an earlier one has no effect.</summary>
     public bool IgnoresRepeats { get; } = spec is CardinalitySpec or RangesSpec { Repeats: Repeats.Ignore } or PredecessorSpec { Repeats: Repeats.Ignore };
@@ -25,11 +25,13 @@ internal sealed class EventMaker(StreamSpec spec)
 
     private long MaxAmount => (spec as CounterSpec)?.MaxAmount ?? (spec as HistogramSpec)?.MaxAmount ?? 1;
 
-    /// <summary>The keys of a step that changes everything, in order: all columns, or values at both ends and at each power of two.</summary>
+    /// <summary>The keys of a step that changes everything, in order: all columns, or both ends and each power of two.</summary>
     public IEnumerable<long> Keys() => spec switch
     {
-        CategorySpec { Categories.Count: var count } => Enumerable.Range(0, spec is HistogramSpec ? count + 1 : count).Select(key => (long)key),
-        ValueSpec { Universe.Width: var width } => Enumerable.Range(0, 63).Select(bits => Math.Min(width - 1, 1L << bits)).Prepend(0).Distinct(),
+        CategorySpec { Categories.Count: var count } =>
+            Enumerable.Range(0, spec is HistogramSpec ? count + 1 : count).Select(key => (long)key),
+        ValueSpec { Universe.Width: var width } =>
+            Enumerable.Range(0, 63).Select(bits => Math.Min(width - 1, 1L << bits)).Prepend(0).Distinct(),
         _ => [0],
     };
 

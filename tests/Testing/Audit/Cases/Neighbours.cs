@@ -68,7 +68,8 @@ internal sealed record Neighbours(string Description, AuditEvent[][] Without, Au
             [.. Enumerable.Range(0, maker.ProtectsSubjects ? random.Next(1, 8) : 1).Select(_ => Any(EventMaker.Target))]);
     }
 
-    public static Neighbours Of(string description, int steps, List<(int Step, AuditEvent Event)> others, List<(int Step, AuditEvent Event)> unit)
+    public static Neighbours Of(
+        string description, int steps, List<(int Step, AuditEvent Event)> others, List<(int Step, AuditEvent Event)> unit)
     {
         AuditEvent[][] BySteps(IEnumerable<(int Step, AuditEvent Event)> events)
         {

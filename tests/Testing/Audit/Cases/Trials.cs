@@ -48,7 +48,8 @@ internal static class Trials
         {
             0 => trial,
             1 => Dial.Of(item).Aggregate(trial, (turned, dial) => turned.Turn(dial, 1)).Over(FewSteps),
-            _ => Dial.Of(item).Where(_ => random.Next(3) == 0).Aggregate(trial, (turned, dial) => turned.Turn(dial, random.Pick(SmallSizes))),
+            _ => Dial.Of(item).Where(_ => random.Next(3) == 0)
+                .Aggregate(trial, (turned, dial) => turned.Turn(dial, random.Pick(SmallSizes))),
         };
     }
 

@@ -4,7 +4,7 @@ using ContinualDp.Noise;
 namespace ContinualDp.Testing.Audit;
 
 /// <summary>Checks that no two draws of a stream coincide, in streams that are longer or wider than every block.</summary>
-/// <remarks>A method may read one draw again, as a tree does to subtract a node. What must not happen is that a draw has two jobs.</remarks>
+/// <remarks>A method may read one draw again, as a tree does to subtract a node. But no draw may have two jobs.</remarks>
 internal static class AddressCheck
 {
     private const long Decisive = 1L << 50;
@@ -25,29 +25,36 @@ internal static class AddressCheck
         }
 
         var mayFire = item.TestsAbove(dense.Steps[0].Select(change => change.Key));
-        Int128 FiringThrough(long last, NoiseAddress address) => !item.IsComparison(address) ? 0
+        Func<NoiseAddress, Int128> FiringThrough(long last) => address => !item.IsComparison(address) ? 0
             : address.Purpose == NoisePurpose.Comparison && address.Step <= last && mayFire(address) ? Decisive : -Decisive;
 
-        using var log = new DrawLog(address => FiringThrough(trial.Steps, address));
+        using var log = new DrawLog(FiringThrough(trial.Steps));
         dense.Run(log);
         foreach (var problem in log.Problems().Concat(SharedByTests(item, log)))
         {
             yield return problem;
         }
 
-        // All tests fire through some step. After that, the thresholds of those that did must have no more say.
         foreach (var last in item.IsLinear ? [] : BlockSizes.Edges.Prepend(2).Prepend(1).Where(step => step < trial.Steps))
         {
-            var early = new ScriptedNoise((_, address) => FiringThrough(last, address));
-            new ShardedHistory(item, dense.Steps[..(int)last]).Run(early);
-            bool IsSpent(NoiseAddress address) => address.Purpose == NoisePurpose.Threshold && mayFire(address) && early.Drawn.ContainsKey(address);
-            var longer = new ShardedHistory(item, dense.Steps[..((int)last + 1)]);
-            var plain = longer.Run(new ComputedNoise((_, address) => FiringThrough(last, address)));
-            if (!plain.IsSameAs(longer.Run(new ComputedNoise((_, address) => IsSpent(address) ? -4 * Decisive : FiringThrough(last, address)))))
+            if (ReusesAThreshold(item, dense.Steps[..((int)last + 1)], FiringThrough(last), mayFire))
             {
                 yield return $"a threshold's noise is used again after its test fired by step {last}";
             }
         }
+    }
+
+    // Tests fire at all steps but the last. Thresholds of those that did are then made so low that any later use would fire too.
+    private static bool ReusesAThreshold(
+        AuditCase item, Change[][] steps, Func<NoiseAddress, Int128> script, Func<NoiseAddress, bool> fired)
+    {
+        var early = new ScriptedNoise((_, address) => script(address));
+        new ShardedHistory(item, steps[..^1]).Run(early);
+        var spent = early.Drawn.Keys.Where(address => address.Purpose == NoisePurpose.Threshold && fired(address)).ToHashSet();
+        var history = new ShardedHistory(item, steps);
+        var plain = history.Run(new ComputedNoise((_, address) => script(address)));
+        var lowered = history.Run(new ComputedNoise((_, address) => spent.Contains(address) ? -4 * Decisive : script(address)));
+        return !plain.IsSameAs(lowered);
     }
 
     private static IEnumerable<string> SharedByTests(AuditCase item, DrawLog log)
@@ -57,7 +64,8 @@ internal static class AddressCheck
             yield return $"{repeated} serves two comparisons";
         }
 
-        var tests = log.Addresses.Where(address => address.Purpose == NoisePurpose.Comparison).DistinctBy(address => (address.Node, address.Level));
+        var tests = log.Addresses.Where(address => address.Purpose == NoisePurpose.Comparison)
+            .DistinctBy(address => (address.Node, address.Level));
         if (log.Addresses.Count(address => address.Purpose == NoisePurpose.Threshold) < tests.Count())
         {
             yield return "there are fewer threshold draws than tests";

@@ -17,7 +17,8 @@ internal static class KeyCheck
             yield return "a byte of the key has no effect";
         }
 
-        foreach (var (name, make) in ((string, Func<byte[]>)[])[("a local stream", BlockCipher.NewKey), ("a silo", new KeySource().NewNoiseKey)])
+        (string, Func<byte[]>)[] sources = [("a local stream", BlockCipher.NewKey), ("a silo", new KeySource().NewNoiseKey)];
+        foreach (var (name, make) in sources)
         {
             var keys = Repeat(make);
             if (Enumerable.Range(0, BlockCipher.KeyBytes).Any(place => keys.DistinctBy(key => key[place]).Count() < Tries / 3))

@@ -2,7 +2,7 @@ using ContinualDp.Noise;
 
 namespace ContinualDp.Testing.Audit;
 
-/// <summary>Checks what the other checks assume of the real noise: one independent draw of the stated law for each key and address.</summary>
+/// <summary>Checks what all else assumes of the real noise: one independent draw of the stated law for each key and address.</summary>
 /// <remarks>Under fresh seeds, all of it together would raise a false alarm with a chance below 1e-6.</remarks>
 internal static class NoiseCheck
 {
@@ -23,7 +23,8 @@ internal static class NoiseCheck
 
     private static IEnumerable<string> Blocks(NoiseSource noise, NoiseLaw law)
     {
-        Int128 Single(int node, int row) => noise.Draw(law, Somewhere with { Node = Somewhere.Node + (ulong)node, Step = Somewhere.Step + row });
+        Int128 Single(int node, int row) =>
+            noise.Draw(law, Somewhere with { Node = Somewhere.Node + (ulong)node, Step = Somewhere.Step + row });
         foreach (var size in BlockSizes.Edges.Select(edge => (int)edge))
         {
             if (!Block(noise, law, Somewhere, size).SequenceEqual(Enumerable.Range(0, size).Select(node => Single(node, 0))))
@@ -81,7 +82,8 @@ internal static class NoiseCheck
         foreach (var other in others)
         {
             var pairs = here.Zip(Block(noise, law, other, Draws)).ToList();
-            if (traits.Any(trait => Math.Abs(pairs.Count(pair => trait(pair.First) == trait(pair.Second)) - Draws / 2) > 3.4 * Math.Sqrt(Draws)))
+            var agreements = traits.Select(trait => pairs.Count(pair => trait(pair.First) == trait(pair.Second)));
+            if (agreements.Any(count => Math.Abs(count - Draws / 2) > 3.4 * Math.Sqrt(Draws)))
             {
                 yield return $"{law}: blocks from {Somewhere} and {other}";
             }

@@ -1,6 +1,6 @@
 namespace ContinualDp.Testing.Audit;
 
-/// <summary>A generated stream with events past every limit, and a step with more events, subjects and values than any block holds.</summary>
+/// <summary>A generated stream with events past every limit, and a step with more changes than any block holds.</summary>
 internal static class BusyStream
 {
     private const int Bursts = 60;

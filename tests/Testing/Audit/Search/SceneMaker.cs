@@ -10,7 +10,7 @@ internal sealed class SceneMaker(Trial trial, Random random, long largestSize)
     private const int MostCopies = 4097;
 
     private readonly EventMaker _events = new(trial.Spec);
-    private readonly PrivacyUnit _unit = PrivacyUnit.Of(trial.Spec);
+    private readonly HiddenUnit _unit = HiddenUnit.Of(trial.Spec);
 
     /// <summary>The heaviest unit in the first step, alone. At large sizes there is time for little else.</summary>
     public Scene Plainest()
@@ -46,7 +46,8 @@ internal sealed class SceneMaker(Trial trial, Random random, long largestSize)
     // A test loses most where the unit tops a count at which it stays quiet, and it then fires when something else has happened.
     private Scene Suspense()
     {
-        var (unit, last) = (random.Next(2) == 0 ? Plainest().Unit[0] : AnyOfTarget() with { Step = 1 }, random.Pick(trial.Steps, AnyStep()));
+        var unit = random.Next(2) == 0 ? Plainest().Unit[0] : AnyOfTarget() with { Step = 1 };
+        var last = random.Pick(trial.Steps, AnyStep());
         var beneath = new Burst(1, unit.Event, AnyCount(), IsCrowd: true);
         var rival = new Burst(last, AnyEvent("bob"), Nudged(beneath.Count), IsCrowd: true);
         var turn = random.Next(4) == 0 ? Echo(unit) with { Step = last } : rival;

@@ -12,6 +12,6 @@ internal sealed record SearchEffort(int Rounds, bool HasEdges, long Work)
 
     public static SearchEffort Quick { get; } = new(2, false, 20_000);
 
-    /// <summary>A linear method's loss does not depend on the counts around the unit, and a delta leaves slack that hides small gains.</summary>
+    /// <summary>Most goes to pure tests: a linear loss does not depend on other counts, and a delta's slack hides small gains.</summary>
     public long WorkOfSmall(Trial trial) => trial.Case.IsLinear ? Work / 30 : trial.Case.Delta > 0 ? Work / 4 : Work;
 }

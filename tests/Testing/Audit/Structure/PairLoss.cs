@@ -37,7 +37,7 @@ internal sealed class PairLoss(AuditCase item, ShardedHistory without, ShardedHi
     /// <summary>For a method with tests: the largest loss over the outputs that <see cref="WholeOutputs"/> tries by itself.</summary>
     public double OfOutputs(int[] firingSteps, int randomOutputs) => Outputs().Epsilon(firingSteps, randomOutputs, item.Delta);
 
-    /// <summary>For a method with tests: the loss of one output, and 1 if the unit makes its tests' outcomes likelier, or else -1.</summary>
+    /// <summary>For a method with tests: the loss of one output, and -1 if the unit makes it rarer, or else 1.</summary>
     public (double Epsilon, int Direction) OfOutput(Func<NoiseAddress, bool> fires, int seed) =>
         Outputs().OfOne(NearDifferences(fires), seed, item.Delta);
 

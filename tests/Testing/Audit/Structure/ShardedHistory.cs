@@ -33,7 +33,8 @@ internal sealed class ShardedHistory
     public ShardedHistory(AuditCase item, AuditEvent[][] steps)
         : this(item, new Change[steps.Length][])
     {
-        var folders = Enumerable.Range(0, item.Spec.Shards).Select(_ => new StepFolder(_kind.Rule, new HashTable(), new SortedCounts())).ToList();
+        var folders = Enumerable.Range(0, item.Spec.Shards)
+            .Select(_ => new StepFolder(_kind.Rule, new HashTable(), new SortedCounts())).ToList();
         foreach (var (index, events) in steps.Index())
         {
             Steps[index] = Change.Compact(Deliver(events).Zip(folders).SelectMany(shard => shard.Second.Fold(shard.First)).ToArray());
@@ -90,7 +91,8 @@ internal sealed class ShardedHistory
         if (!_countsBelow.TryGetValue((step, point), out var count))
         {
             var before = step == 1 ? 0 : CountBelow(step - 1, point);
-            _countsBelow[(step, point)] = count = before + Steps[step - 1].TakeWhile(change => change.Key < point).Sum(change => change.Delta);
+            var below = Steps[step - 1].TakeWhile(change => change.Key < point);
+            _countsBelow[(step, point)] = count = before + below.Sum(change => change.Delta);
         }
 
         return count;
@@ -106,7 +108,8 @@ internal sealed class ShardedHistory
         foreach (var item in events.SelectMany(_case.Misread))
         {
             var raw = new RawEvent { Subject = item.Subject, Number = item.Number, IsRemoval = item.IsRemoval };
-            var encoded = encoder.Encode(item.Categories is [var only] ? raw with { Category = only } : raw with { Categories = item.Categories });
+            raw = item.Categories is [var only] ? raw with { Category = only } : raw with { Categories = item.Categories };
+            var encoded = encoder.Encode(raw);
             var shard = new ShardRouter(_kind, new Guid(item.Writer, 0, 0, new byte[8])).ShardOf(encoded);
             var (builder, count) = lanes.TryGetValue((item.Writer, shard), out var lane) ? lane : (new BatchBuilder(_kind), 0);
             builder.Add(0, encoded, item.Time, turn: item.Writer);

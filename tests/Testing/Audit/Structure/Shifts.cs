@@ -41,7 +41,8 @@ internal static class Shifts
         };
     }
 
-    private static Func<NoiseLaw, NoiseAddress, Int128> OfCounting(CountingPlan plan, DifferenceSums sums, Func<NoiseLaw, NoiseAddress, Int128> noise)
+    private static Func<NoiseLaw, NoiseAddress, Int128> OfCounting(
+        CountingPlan plan, DifferenceSums sums, Func<NoiseLaw, NoiseAddress, Int128> noise)
     {
         Dictionary<ulong, FactorizedShifts> factorized = [];
         return (law, address) =>

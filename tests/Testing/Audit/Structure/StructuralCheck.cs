@@ -84,7 +84,8 @@ internal static class StructuralCheck
         return item.Calibration is RoundSchedule ? measured.Append(OfAllRounds(item)) : measured;
     }
 
-    /// <summary>A small instance reaches few rounds. A member can move an estimate and a threshold by 1, and the comparison that fires by 2.</summary>
+    /// <summary>A small instance reaches few rounds, so this fires one at every step and adds up their scales.</summary>
+    /// <remarks>A member can move an estimate and a threshold by 1, and the comparison that fires by 2.</remarks>
     public static Measured OfAllRounds(AuditCase item)
     {
         var noise = new ScriptedNoise((_, address) => address.Purpose == NoisePurpose.Comparison ? 1L << 60 : 0);

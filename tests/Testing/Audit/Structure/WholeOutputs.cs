@@ -39,7 +39,7 @@ internal sealed class WholeOutputs(
         return Largest([.. outputs.Select(Measure)], delta);
     }
 
-    /// <summary>The loss of the output in which these comparisons fire, and 1 if the second neighbour is the likelier to give it, or else -1.</summary>
+    /// <summary>The loss of the output in which these comparisons fire, and -1 if it is rarer for the second neighbour, or else 1.</summary>
     public (double Epsilon, int Direction) OfOne(Func<NoiseAddress, bool> fires, int seed, double delta)
     {
         var loss = Measure(fires, seed);

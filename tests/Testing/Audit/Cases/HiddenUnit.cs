@@ -1,21 +1,21 @@
 namespace ContinualDp.Testing.Audit;
 
 /// <summary>What a spec promises to hide. The search proposes any events as the unit, and keeps the pairs that this accepts.</summary>
-internal abstract record PrivacyUnit
+internal abstract record HiddenUnit
 {
-    public static PrivacyUnit Of(StreamSpec spec) =>
+    public static HiddenUnit Of(StreamSpec spec) =>
         spec.MaxEventsPerUser is not null || spec is CardinalitySpec { Protect: Protect.Member } ? new Subject() : new Event();
 
     /// <summary>Whether a stream with <paramref name="unit"/> and one without it are neighbours, when both have the others.</summary>
     public abstract bool Separates(IReadOnlyList<Burst> unit, IReadOnlyList<Burst> others);
 
-    public sealed record Event : PrivacyUnit
+    public sealed record Event : HiddenUnit
     {
         public override bool Separates(IReadOnlyList<Burst> unit, IReadOnlyList<Burst> others) => unit is [{ Count: 1 }];
     }
 
     /// <summary>All events of one user or member.</summary>
-    public sealed record Subject : PrivacyUnit
+    public sealed record Subject : HiddenUnit
     {
         public override bool Separates(IReadOnlyList<Burst> unit, IReadOnlyList<Burst> others) =>
             unit.Count > 0 && unit.All(burst => burst.IsOfTarget) && !others.Any(burst => burst.IsOfTarget);
