@@ -1,3 +1,4 @@
+using ContinualDp.Testing;
 using ContinualDp.Testing.Audit;
 
 namespace ContinualDp.Mechanisms.Tests.Audit;
@@ -8,6 +9,9 @@ public sealed class CoverageTests
     private const int Runs = 100;
 
     public static TheoryData<string> Methods => [.. CoverageCheck.Cases.Select(item => item.Name).Distinct()];
+
+    [Fact]
+    public void The_audit_has_a_case_for_every_kind_and_method() => Assert.Empty(CaseCoverage.Missing(Catalogue.Cases(5).Select(item => item.Spec)));
 
     [Theory]
     [MemberData(nameof(Methods))]

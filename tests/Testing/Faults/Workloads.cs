@@ -64,8 +64,8 @@ internal static class Workloads
 
     private static Workload<MemberEvent> Cardinality(Random random)
     {
-        var spec = random.Next(4) == 0
-            ? new CardinalitySpec { Privacy = new(1m), Protect = Protect.Event }
+        var spec = random.Next(3) == 0
+            ? new CardinalitySpec { Privacy = new(1m, 1e-6m), Protect = Protect.Event }
             : new CardinalitySpec { Privacy = new(200m), MaxChanges = Cap(random), MaxUpdates = random.Next(2) == 0 ? null : 30 };
         return new(Varied(spec, random), (dice, writer) => dice.Next(3) == 0 ? MemberEvent.Leave(User(1, dice, writer)) : MemberEvent.Join(User(1, dice, writer)));
     }

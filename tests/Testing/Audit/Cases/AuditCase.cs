@@ -1,6 +1,5 @@
 using ContinualDp.Asks;
 using ContinualDp.Noise;
-using ContinualDp.Planning;
 using ContinualDp.Predecessor;
 using ContinualDp.Streams;
 

@@ -56,10 +56,10 @@ internal sealed class ClusterCheck(TestCluster cluster)
         }
     }
 
-    // The writer with the later events sends first.
+    // Writers take their turns in the order that the audited history gives to equal times.
     private static async Task WriteAsync<TEvent>(PrivateStream<TEvent> stream, AuditEvent[] step, DateTimeOffset start)
     {
-        foreach (var events in step.GroupBy(raw => raw.Writer).Reverse())
+        foreach (var events in step.GroupBy(raw => raw.Writer).OrderBy(own => own.Key))
         {
             await using var writer = stream.CreateWriter();
             foreach (var raw in events)

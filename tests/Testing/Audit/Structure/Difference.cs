@@ -1,3 +1,5 @@
+using ContinualDp.Sums;
+
 namespace ContinualDp.Testing.Audit;
 
 /// <summary>How much more the neighbour has of a column or value at a step, from 1.</summary>

@@ -58,7 +58,7 @@ internal sealed class ShardedHistory
     public (Releases.Answers[] Answers, Mechanism Mechanism) Close(NoiseSource noise)
     {
         var mechanism = _calibration.Start(_kind, NewHost(noise));
-        return (LocalHost.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
+        return (Immediate.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
     }
 
     /// <summary>Closes runs of random lengths, each in a new mechanism that has only what the one before stored.</summary>
@@ -72,7 +72,7 @@ internal sealed class ShardedHistory
         {
             var done = answers.Count;
             var length = BlockSizes.Any(random, Math.Min(Steps.Length - done, 1 + Steps.Length / 8));
-            answers.AddRange(LocalHost.Result(mechanism.CloseAsync(new StepRun(done + 1, Steps[done..(done + length)]))));
+            answers.AddRange(Immediate.Result(mechanism.CloseAsync(new StepRun(done + 1, Steps[done..(done + length)]))));
             journal.AddRange(mechanism.TakeJournalEntry() is { } entry ? [entry] : []);
             var state = ByteWriter.Bytes(mechanism.Save);
             mechanism = _calibration.Start(_kind, host);
@@ -128,14 +128,14 @@ internal sealed class ShardedHistory
         return inboxes;
     }
 
-    private sealed class Host(NoiseSource noise, ShardedHistory history) : MechanismHost(noise)
+    private sealed class Host(NoiseSource noise, ShardedHistory history) : MechanismHost(noise), ITreeHost
     {
         private LocalHost _tree;
 
         public override ValueTask<long[]> CountBelowAsync(long step, long[] points) =>
             new(Array.ConvertAll(points, point => history.CountBelow(step, point)));
 
-        public override ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit) =>
+        public ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit) =>
             (_tree ??= new LocalHost(Noise)).VisitTreeAsync(rule, visit);
     }
 }
