@@ -11,7 +11,7 @@ namespace ContinualDp.Intervals;
 /// <summary>The loop of the paper's histogram queries and d-dimensional AboveThreshold: publish the same until a test ends the interval.</summary>
 /// <remarks>
 /// <para>
-/// The test sees s, which is H's last output plus the exact counts of the open interval. When it fires, those counts become one
+/// H is a private running histogram that takes one step an interval. The test sees s, which is H's last output plus the exact counts of the open interval. When it fires, those counts become one
 /// step of H, and s becomes H's new output. All that is published is a function of the intervals, H's outputs, and whatever a
 /// method draws as an interval ends.
 /// </para>

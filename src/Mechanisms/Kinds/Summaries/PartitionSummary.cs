@@ -42,7 +42,7 @@ internal sealed record PartitionCalibration(IntervalPlan Plan, Margin Margin, do
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new PartitionSummary((SummaryKind)kind, this, host);
 }
 
-/// <summary>The method <c>partition</c>: an interval ends when some query has grown by a gap since H's last output.</summary>
+/// <summary>The method <c>partition</c>: an interval ends when some query has grown by a gap since the last output of H, a private histogram.</summary>
 /// <remarks>
 /// The thresholds are a function of what H published, so nothing is drawn as an interval ends, and the test and H share all of
 /// the budget; see <see cref="IntervalMechanism"/>. While the test is quiet, no query has grown by more than the gap plus the margin.
