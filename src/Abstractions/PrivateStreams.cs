@@ -61,17 +61,32 @@ public sealed class PrivateStreams
     }
 
     /// <summary>Creates a total that streams over the same people are charged to. Repeating it with the same total and unit is harmless.</summary>
-    public async Task<BudgetInfo> CreateBudgetAsync(string name, PrivacyBudget total, PrivacyUnit unit = PrivacyUnit.Event, CancellationToken cancellationToken = default)
+    public Task<BudgetInfo> CreateBudgetAsync(string name, PrivacyBudget total, PrivacyUnit unit = PrivacyUnit.Event, CancellationToken cancellationToken = default) =>
+        DeclareBudgetAsync(name, total, unit, null, null, cancellationToken);
+
+    /// <summary>Creates a total that holds for each user in every period. A stream is charged for the periods that it covers.</summary>
+    /// <param name="name">The budget's name.</param>
+    /// <param name="total">The most that the streams may spend together in any one period.</param>
+    /// <param name="period">A day, week or month; or a duration, which is counted from the start of the first stream.</param>
+    /// <param name="zone">The zone of days, weeks and months, as in <see cref="Schedule.Zone"/>.</param>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    public Task<BudgetInfo> CreatePeriodBudgetAsync(string name, PrivacyBudget total, StepSpan period, string? zone = null, CancellationToken cancellationToken = default)
     {
-        ArgumentNullException.ThrowIfNull(total);
-        Names.RequireDefined(unit, "Unit");
-        var grain = Budget(name);
-        return new BudgetInfo(name, await Retrier.CallAsync(() => grain.CreateAsync(total.Epsilon, total.Delta, unit), cancellationToken));
+        ArgumentNullException.ThrowIfNull(period);
+        return DeclareBudgetAsync(name, total, PrivacyUnit.User, period, zone, cancellationToken);
     }
 
     /// <summary>A budget and what has been charged to it.</summary>
     public async Task<BudgetInfo> GetBudgetAsync(string name, CancellationToken cancellationToken = default) =>
         new(name, await Retrier.CallAsync(Budget(name).GetAsync, cancellationToken));
+
+    internal async Task<BudgetInfo> DeclareBudgetAsync(string name, PrivacyBudget total, PrivacyUnit unit, StepSpan? period, string? zone, CancellationToken token)
+    {
+        ArgumentNullException.ThrowIfNull(total);
+        Names.RequireDefined(unit, "Unit");
+        var grain = Budget(name);
+        return new BudgetInfo(name, await Retrier.CallAsync(() => grain.CreateAsync(total.Epsilon, total.Delta, unit, period?.ToString(), zone), token));
+    }
 
     /// <inheritdoc cref="IStreamGrain.ArriveAsync"/>
     internal async Task<(StreamLink Link, Arrival Arrival)> ArriveAsync(string name, CancellationToken token)

@@ -1,3 +1,7 @@
+using ContinualDp.Binary;
+using ContinualDp.Scheduling;
+using ContinualDp.Streams;
+
 namespace ContinualDp.Contracts;
 
 /// <summary>A stream, by name. Every call is safe to repeat, and returns only public or private values, never exact data.</summary>
@@ -46,7 +50,14 @@ internal interface IStreamGrain : IGrainWithStringKey
 }
 
 [GenerateSerializer, Immutable, Alias("cdp.identity")]
-internal sealed record StreamIdentity(Guid Id, string SpecJson, Method Method, DateTimeOffset? Start);
+internal sealed record StreamIdentity(Guid Id, string SpecJson, Method Method, DateTimeOffset? Start, byte[]? ZoneRules)
+{
+    public StreamKind CreateKind()
+    {
+        var spec = StoredJson.Read<StreamSpec>(SpecJson);
+        return StreamKind.Of(spec, spec.Schedule.Restored(Start, ZoneRules));
+    }
+}
 
 [GenerateSerializer, Immutable, Alias("cdp.arrival")]
 internal sealed record Arrival(StreamIdentity Stream, DateTimeOffset Time, long Turn);

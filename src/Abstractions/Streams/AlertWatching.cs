@@ -18,6 +18,7 @@ public sealed class Alert
 public static class AlertWatching
 {
     /// <summary>Every alert from <paramref name="fromStep"/> on, with no gap or repeat, until the stream ends or no category is left.</summary>
+    /// <remarks>With a window or a reset, a category that has turned off can turn on again.</remarks>
     /// <exception cref="ContinualDpException">The stream is of another kind.</exception>
     public static async IAsyncEnumerable<Alert> WatchAlertsAsync(this PrivateStream stream, long fromStep = 1, [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
@@ -31,13 +32,14 @@ public static class AlertWatching
         HashSet<string> raised = [];
         await foreach (var release in stream.WatchAsync(Math.Max(1, fromStep - 1), cancellationToken))
         {
+            raised.ExceptWith(release.Values.Where(value => value.Value == 0).Select(value => value.Series));
             List<string> fresh = [.. release.Values.Where(value => value.Value == 1).Select(value => value.Series).Where(raised.Add)];
             if (fresh.Count > 0 && release.Step >= fromStep)
             {
                 yield return new Alert(release, fresh);
             }
 
-            if (raised.Count == release.Values.Count)
+            if (raised.Count == release.Values.Count && stream.Link.Kind.Coverage.IsFromStart)
             {
                 yield break;
             }

@@ -86,7 +86,7 @@ public class PrivateStream
     /// <summary>Stops the stream for good. It publishes nothing more, not even its open step; its releases stay readable.</summary>
     public Task CloseAsync(CancellationToken cancellationToken = default) => Link.CallAsync(grain => grain.CloseAsync(Link.Id), cancellationToken);
 
-    /// <summary>Erases the stream with its key, data and releases. Its budget is not refunded.</summary>
+    /// <summary>Erases the stream with its key, data and releases. A budget gets back only the periods after its last release.</summary>
     public Task DeleteAsync(CancellationToken cancellationToken = default) => Link.CallAsync(grain => grain.DeleteAsync(Link.Id), cancellationToken);
 
     /// <inheritdoc cref="IStreamGrain.InspectAsync"/>

@@ -45,10 +45,13 @@ public sealed class StreamInfo
     public long LastStep { get; }
 
     /// <summary>What is protected, in plain words.</summary>
-    public string Protection => Planner.Protection(_link.Kind);
+    public string Protection => Wording.Protection(_link.Kind);
+
+    /// <inheritdoc cref="StreamPlan.Figures"/>
+    public string Figures => Wording.Figures(_link.Kind);
 
     /// <summary>What the bounds promise, in plain words.</summary>
-    public string Promise => Planner.Promise(_link.Kind);
+    public string Promise => Wording.Promise(_link.Kind);
 
     /// <summary>The active nodes of a predecessor stream as of the last step, level by level; empty for other kinds.</summary>
     public IReadOnlyList<TreeNode> Tree { get; internal init; } = [];

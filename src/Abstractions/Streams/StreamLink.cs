@@ -12,8 +12,7 @@ internal sealed class StreamLink
     public StreamLink(PrivateStreams client, string name, IStreamGrain grain, StreamIdentity identity)
     {
         (Client, Name, _grain, Id, Method) = (client, name, grain, identity.Id, identity.Method);
-        Kind = StoredJson.Read<StreamSpec>(identity.SpecJson).CreateKind();
-        Schedule = Kind.Spec.Schedule with { Start = identity.Start };
+        Kind = identity.CreateKind();
     }
 
     public PrivateStreams Client { get; }
@@ -26,7 +25,7 @@ internal sealed class StreamLink
 
     public StreamKind Kind { get; }
 
-    public Schedule Schedule { get; }
+    public Schedule Schedule => Kind.Schedule;
 
     public Task<T> CallAsync<T>(Func<IStreamGrain, Task<T>> call, CancellationToken token) => Client.Retrier.CallAsync(() => call(_grain), token);
 

@@ -5,6 +5,7 @@ using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Output;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Client.Values;
+using ContinualDp.Scheduling;
 
 namespace ContinualDp.Client.Commands;
 
@@ -43,7 +44,7 @@ internal static class InfoCommands
             ("epsilon", spec.Privacy.Epsilon),
             ("delta", spec.Privacy.Delta),
             ("clock", schedule.Clock.Name()),
-            ("every", schedule.StepLength is { } length ? DurationText.Format(length) : null),
+            ("every", schedule.StepLength is { } length ? Durations.Format(length) : null),
             ("from", Words.Time(schedule.Start)),
             ("steps", schedule.Horizon),
             .. Declared(spec, destination.Format == OutputFormat.Table ? MostItemsInTable : int.MaxValue),

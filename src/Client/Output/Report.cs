@@ -60,7 +60,7 @@ internal sealed class Report
         var title = $"{Kinds.Of(_link.Kind).Title} at {_link.Kind.Spec.Privacy}, method {_link.Method.Name()}";
         if (_destination.Plot is { } plot)
         {
-            SvgChart.Write(plot.Writer, Chart.Of(_timeline), title, Planner.Promise(_link.Kind));
+            SvgChart.Write(plot.Writer, Chart.Of(_timeline), title, Wording.Promise(_link.Kind));
         }
 
         if (_timeline.Last is not { } last)

@@ -1,5 +1,6 @@
 using ContinualDp.Client.Terminals;
 using ContinualDp.Client.Values;
+using ContinualDp.Scheduling;
 
 namespace ContinualDp.Client.Output;
 
@@ -8,6 +9,6 @@ internal static class ScheduleText
 {
     public static string Of(Schedule schedule) =>
         (schedule.Horizon is { } horizon ? Words.Count(horizon, "step") : "open-ended steps")
-        + (schedule.StepLength is { } length ? $" of {DurationText.Format(length)}" : "")
+        + (schedule.StepLength is { } length ? $" of {Durations.Format(length)}" : "")
         + (schedule.Start is null ? "" : $" from {Words.Time(schedule.Start)}");
 }

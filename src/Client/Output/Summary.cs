@@ -35,7 +35,7 @@ internal static class Summary
 
     public static List<string> Sentences(Timeline timeline, StreamKind kind)
     {
-        List<string> sentences = [Planner.Protection(kind), Planner.Promise(kind)];
+        List<string> sentences = [Wording.Protection(kind), Wording.Promise(kind)];
         if (timeline.Accuracy is ( > 0 and var compared, var outside, var largest))
         {
             var verdict = outside == 0 ? $"All {Limits.Text(compared)} values are within their bounds" : $"{Limits.Text(outside)} of {Limits.Text(compared)} values are outside their bounds";

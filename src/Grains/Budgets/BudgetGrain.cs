@@ -1,8 +1,8 @@
 using System.Globalization;
-using ContinualDp.Checks;
 using ContinualDp.Contracts;
 using ContinualDp.Grains.Calls;
 using ContinualDp.Grains.Storage;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Grains.Budgets;
 
@@ -11,7 +11,11 @@ internal interface IBudgetLedger : IGrainWithStringKey
 {
     /// <summary>Pays for a stream, once however often it is asked.</summary>
     [Alias("charge")]
-    Task ChargeAsync(Charge charge, PrivacyUnit unit);
+    Task ChargeAsync(string name, StreamIdentity stream);
+
+    /// <summary>Frees the periods after a stream's last release, or all where it has none. It must be sure to publish no more.</summary>
+    [Alias("end")]
+    Task EndAsync(Guid stream, DateTimeOffset? publishedUntil);
 }
 
 /// <summary>Adds up the budgets of streams in exact decimals, and refuses the one that would pass the total.</summary>
@@ -22,35 +26,84 @@ internal sealed class BudgetGrain(RecordStore store) : GuardedGrain, IBudgetGrai
 
     private JsonRecord<BudgetState> Record => new(store, RecordStore.NameOf("budget", Name));
 
-    public Task<BudgetState> CreateAsync(decimal epsilon, decimal delta, PrivacyUnit unit) => Record.UpdateAsync(budget =>
-        budget is null || (budget.Epsilon, budget.Delta, budget.Unit) == (epsilon, delta, unit)
-            ? budget ?? new BudgetState(epsilon, delta, unit, [])
-            : throw new ContinualDpException(
-                ErrorReason.Conflict,
-                $"The budget '{Name}' exists with {new PrivacyBudget(budget.Epsilon, budget.Delta)} per {budget.Unit.Name()}, and cannot be changed."));
+    public Task<BudgetState> CreateAsync(decimal epsilon, decimal delta, PrivacyUnit unit, string? period, string? zone)
+    {
+        static object Terms(BudgetState budget) => (budget.Epsilon, budget.Delta, budget.Unit, budget.Period?.Span, budget.Period?.Zone);
+        var wanted = new BudgetState(epsilon, delta, unit, [], BudgetPeriods.Declare(period, zone, unit));
+        return Record.UpdateAsync(budget => budget is null || Terms(budget).Equals(Terms(wanted))
+            ? budget ?? wanted
+            : throw Conflict($"exists with {new PrivacyBudget(budget.Epsilon, budget.Delta)} per {UnitOf(budget)}, and cannot be changed."));
+    }
 
     public async Task<BudgetState> GetAsync() => await Record.ReadAsync() ?? throw NotFound();
 
-    public Task ChargeAsync(Charge charge, PrivacyUnit unit) => Record.UpdateAsync(budget =>
+    public Task ChargeAsync(string name, StreamIdentity stream) => Record.UpdateAsync(budget =>
     {
-        if ((budget ?? throw NotFound()).Charges.Any(paid => paid.StreamId == charge.StreamId))
+        if ((budget ?? throw NotFound()).Charges.Any(paid => paid.StreamId == stream.Id))
         {
             return budget;
         }
 
-        if (unit != budget.Unit)
+        var kind = stream.CreateKind();
+        var charge = new Charge(stream.Id, name, kind.Spec.Privacy.Epsilon, kind.Spec.Privacy.Delta);
+        if (kind.ProtectsUsers != (budget.Unit == PrivacyUnit.User) || (kind.Period is not null && budget.Period is null))
         {
-            throw new ContinualDpException(
-                ErrorReason.Conflict, $"The budget '{Name}' is per {budget.Unit.Name()}, but the stream protects each {unit.Name()}. The two cannot be added up.");
+            throw Conflict($"is per {UnitOf(budget)}, but the stream protects each {Wording.Unit(kind)}. The two cannot be added up.");
         }
 
-        var left = new BudgetInfo(Name, budget);
-        return charge.Epsilon <= left.RemainingEpsilon && charge.Delta <= left.RemainingDelta
+        if (budget.Period is { } period)
+        {
+            budget = budget with { Period = period with { Origin = period.Origin ?? kind.Schedule.Start } };
+            charge = InPeriods(charge, kind, budget);
+        }
+
+        var (epsilon, delta) = budget.LeftIn(charge.From, charge.Until);
+        var where = budget.Period is null ? "" : " in a period that the stream covers";
+        return charge.Epsilon <= epsilon && charge.Delta <= delta
             ? budget with { Charges = [.. budget.Charges, charge] }
             : throw new ContinualDpException(ErrorReason.BudgetExceeded, string.Create(
                 CultureInfo.InvariantCulture,
-                $"The budget '{Name}' has epsilon {left.RemainingEpsilon} and delta {left.RemainingDelta} left, and the stream needs {new PrivacyBudget(charge.Epsilon, charge.Delta)}."));
+                $"The budget '{Name}' has epsilon {epsilon} and delta {delta} left{where}, and the stream needs {kind.Spec.Privacy}."));
     });
+
+    public Task EndAsync(Guid stream, DateTimeOffset? publishedUntil) => Record.UpdateAsync(budget =>
+    {
+        if ((budget ?? throw NotFound()).Period is not { } period)
+        {
+            return budget;
+        }
+
+        // A stream without times may have held events of any period.
+        Charge Ended(Charge charge) => charge.StreamId != stream || charge.From is null
+            ? charge
+            : charge with { Until = publishedUntil is { } end ? new BudgetPeriods(period).Ceiling(end) : charge.From };
+        return budget with { Charges = Array.ConvertAll(budget.Charges, Ended) };
+    });
+
+    private static string UnitOf(BudgetState budget) =>
+        Wording.Unit(budget.Unit == PrivacyUnit.User, budget.Period is null ? null : StepSpan.Parse(budget.Period.Span))
+        + (budget.Period?.Zone is { } zone ? $" in {zone}" : "");
+
+    private Charge InPeriods(Charge charge, StreamKind kind, BudgetState budget)
+    {
+        var (periods, schedule) = (new BudgetPeriods(budget.Period!), kind.Schedule);
+        if (schedule.Start is not { } start)
+        {
+            return kind.Period is null ? charge : throw Conflict($"is per {UnitOf(budget)}, but the stream's periods have no times. Give it a start.", "Start");
+        }
+
+        if (kind.Period is not null && periods.FirstSplit(kind) is { } split)
+        {
+            throw Conflict(
+                $"is per {UnitOf(budget)}, but a period of the stream ends inside one of the budget's, at {ReleaseText.Time(split)}. "
+                + "Give the stream the budget's period and zone, and steps that end where those periods do.",
+                "Period");
+        }
+
+        return charge with { From = periods.Floor(start), Until = schedule.Horizon is { } last ? periods.Ceiling(schedule.EndOf(last)!.Value) : null };
+    }
+
+    private ContinualDpException Conflict(string cause, string? property = null) => new(ErrorReason.Conflict, $"The budget '{Name}' {cause}") { Property = property };
 
     private ContinualDpException NotFound() => new(ErrorReason.NotFound, $"There is no budget named '{Name}'. Create it first.");
 }

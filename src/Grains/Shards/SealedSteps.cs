@@ -5,7 +5,7 @@ using ContinualDp.Grains.Storage;
 
 namespace ContinualDp.Grains.Shards;
 
-/// <summary>A shard's tables of subjects and values, and the steps that are sealed but not yet forgotten.</summary>
+/// <summary>A shard's tables of subjects, values and stays, and the steps that are sealed but not yet forgotten.</summary>
 /// <remarks>
 /// In memory the tables are as of the last sealed step; in storage, as of the last forgotten one. Loading folds the steps
 /// between again, from the same events, so a sealed step always has the same changes.
@@ -13,30 +13,30 @@ namespace ContinualDp.Grains.Shards;
 internal sealed class SealedSteps
 {
     private readonly SortedCounts _counts = new();
-    private readonly LoggedTable _subjects;
-    private readonly LoggedTable _values;
+    private readonly LoggedTable[] _tables;
     private readonly StepFolder _folder;
     private readonly List<Step> _steps = [];
 
     public SealedSteps(FoldRule rule, HeadRecord head, ByteReader? stored)
     {
         Forgotten = stored?.Number() ?? 0;
-        _subjects = new LoggedTable(new HashTable(), head, stored);
-        _values = new LoggedTable(_counts, head, stored);
-        _folder = new StepFolder(rule, _subjects, _values);
+        var (subjects, values) = (new LoggedTable(new HashTable(), head, stored), new LoggedTable(_counts, head, stored));
+        var stays = rule.Stays is null ? null : new LoggedTable(new HashTable(), head, stored);
+        _tables = stays is null ? [subjects, values] : [subjects, values, stays];
+        _folder = new StepFolder(rule, subjects, values, stays, Forgotten);
     }
 
     public long Forgotten { get; private set; }
 
     public long Sealed => Forgotten + _steps.Count;
 
-    public Task LoadAsync() => Task.WhenAll(_subjects.LoadAsync(), _values.LoadAsync());
+    public Task LoadAsync() => Task.WhenAll(_tables.Select(table => table.LoadAsync()));
 
     public void SealThrough(long last, ShardInbox inbox)
     {
         while (Sealed < last)
         {
-            _steps.Add(new Step(_folder.Fold(inbox.Take(Sealed + 1)), _subjects.TakeEdits(), _values.TakeEdits()));
+            _steps.Add(new Step(_folder.Fold(inbox.Take(Sealed + 1)), Array.ConvertAll(_tables, table => table.TakeEdits())));
         }
     }
 
@@ -53,38 +53,40 @@ internal sealed class SealedSteps
         return count;
     }
 
-    public async Task ForgetAsync(long through)
+    /// <summary>Logs the edits of these steps, and tells whether there were any.</summary>
+    public async Task<bool> ForgetAsync(long through)
     {
-        var count = (int)(through - Forgotten);
-        foreach (var step in _steps[..count])
+        var forgotten = _steps[..(int)(through - Forgotten)];
+        _steps.RemoveRange(0, forgotten.Count);
+        Forgotten = through;
+        foreach (var (index, table) in _tables.Index())
         {
-            _subjects.Log(step.SubjectEdits);
-            _values.Log(step.ValueEdits);
+            foreach (var step in forgotten)
+            {
+                await table.LogAsync(step.Edits[index]);
+            }
+
+            await (_steps.Count == 0 ? table.TidyAsync() : Task.CompletedTask);
         }
 
-        _steps.RemoveRange(0, count);
-        Forgotten = through;
-        if (_steps.Count == 0)
-        {
-            await _subjects.TidyAsync();
-            await _values.TidyAsync();
-        }
+        return forgotten.Exists(step => !Array.TrueForAll(step.Edits, edits => edits.IsEmpty));
     }
 
     public async Task DiscardAsync()
     {
-        await _subjects.DiscardAsync();
-        await _values.DiscardAsync();
+        foreach (var table in _tables)
+        {
+            await table.DiscardAsync();
+        }
     }
 
     public void Save(ByteWriter writer)
     {
         writer.Number(Forgotten);
-        _subjects.Save(writer);
-        _values.Save(writer);
+        Array.ForEach(_tables, table => table.Save(writer));
     }
 
-    private sealed record Step(Change[] Changes, TableEdits SubjectEdits, TableEdits ValueEdits)
+    private sealed record Step(Change[] Changes, TableEdits[] Edits)
     {
         private long[]? _sums;
 

@@ -1,32 +1,78 @@
 using ContinualDp.Binary;
 using ContinualDp.Folding;
+using ContinualDp.Grains.Storage;
+using ContinualDp.Scheduling;
 
 namespace ContinualDp.Grains.Shards;
 
 /// <summary>All that a shard knows of its stream.</summary>
 /// <param name="Rule">How events fold into a step.</param>
 /// <param name="SubjectKey">The key of the hashes of users and members; not the key of the noise.</param>
-/// <param name="LastStep">The last step that can take events.</param>
-/// <param name="WallClock">The schedule, where the wall clock closes the steps.</param>
-internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, long LastStep, Schedule? WallClock)
+/// <param name="Schedule">The steps, with the stream's own start and rules of its zone.</param>
+internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, Schedule Schedule)
 {
-    public static ShardSettings Read(ByteReader reader) => new(
-        new FoldRule((SubjectKind)reader.Count(), reader.Optional(), (KeptValues)reader.Count()),
-        reader.Blob(),
-        reader.Number(),
-        reader.Optional() is { } start ? Schedule.Every(TimeSpan.FromTicks(reader.Number())) with { Start = new DateTimeOffset(start, TimeSpan.Zero), Grace = TimeSpan.FromTicks(reader.Number()) } : null);
+    private byte[]? _stored;
 
-    public void Write(ByteWriter writer)
+    /// <summary>The last step that can take events.</summary>
+    public long LastStep { get; } = Schedule.LastStep;
+
+    public Schedule? WallClock => Schedule.Clock == StepClock.Wall ? Schedule : null;
+
+    public static ShardSettings Read(ByteReader reader, int format = RecordStore.FormatVersion)
+    {
+        if (format == 1)
+        {
+            return ReadFirstFormat(reader);
+        }
+
+        reader = new ByteReader(reader.Blob());
+        var (rule, key, declared) = (ReadRule(reader), reader.Blob(), StoredJson.Read<Schedule>(reader.Text()));
+        var schedule = declared.Restored(declared.Start, reader.Flag() ? reader.Blob() : null);
+        rule = rule with
+        {
+            CapEach = reader.Optional(),
+            Period = Cycles.Read(reader, schedule),
+            Stays = reader.Flag() ? new Coverage(reader.Optional(), Cycles.Read(reader, schedule)) : null,
+        };
+        return new ShardSettings(rule, key, schedule);
+    }
+
+    public void Write(ByteWriter writer) => writer.Blob(_stored ??= ByteWriter.Bytes(WriteContent));
+
+    private static FoldRule ReadRule(ByteReader reader) => new((SubjectKind)reader.Count(), reader.Optional(), (KeptValues)reader.Count());
+
+    private static ShardSettings ReadFirstFormat(ByteReader reader)
+    {
+        var (rule, key, schedule) = (ReadRule(reader), reader.Blob(), Schedule.Manual(reader.Number()));
+        if (reader.Optional() is { } start)
+        {
+            var (length, grace) = (TimeSpan.FromTicks(reader.Number()), TimeSpan.FromTicks(reader.Number()));
+            schedule = schedule with { Clock = StepClock.Wall, Start = new DateTimeOffset(start, TimeSpan.Zero), StepLength = length, Grace = grace };
+        }
+
+        return new ShardSettings(rule, key, schedule);
+    }
+
+    private void WriteContent(ByteWriter writer)
     {
         writer.Number((int)Rule.Subjects);
         writer.Optional(Rule.Cap);
         writer.Number((int)Rule.Values);
         writer.Blob(SubjectKey);
-        writer.Number(LastStep);
-        writer.Optional(WallClock?.Start!.Value.UtcTicks);
-        if (WallClock is not null)
+        writer.Text(StoredJson.Write(Schedule));
+        writer.Flag(Schedule.Zone is not null);
+        if (Schedule.PackRules() is { } rules)
         {
-            writer.Numbers([WallClock.StepLength!.Value.Ticks, WallClock.Grace.Ticks]);
+            writer.Blob(rules);
+        }
+
+        writer.Optional(Rule.CapEach);
+        Cycles.Write(writer, Rule.Period);
+        writer.Flag(Rule.Stays is not null);
+        if (Rule.Stays is { } stays)
+        {
+            writer.Optional(stays.Window);
+            Cycles.Write(writer, stays.Reset);
         }
     }
 }

@@ -50,7 +50,7 @@ internal sealed class ShardState
     public static async Task<ShardState?> LoadAsync(RecordStore store, string name, ShardSettings? settingsIfNew)
     {
         var (head, stored) = await HeadRecord.OpenAsync(store, name);
-        if ((stored is null ? settingsIfNew : ShardSettings.Read(stored)) is not { } settings)
+        if ((stored is null ? settingsIfNew : ShardSettings.Read(stored, head.Format)) is not { } settings)
         {
             return null;
         }
@@ -141,9 +141,8 @@ internal sealed class ShardState
     {
         if (_phase != Phase.Erased && _steps.Forgotten < through && through <= _steps.Sealed)
         {
-            await _steps.ForgetAsync(through);
-
-            // Forgetting steps without events can wait for the next write.
+            // Forgetting steps that changed nothing can wait for the next write.
+            IsChanged |= await _steps.ForgetAsync(through);
             IsChanged |= await _inbox.ForgetAsync(through);
         }
     }
@@ -174,7 +173,7 @@ internal sealed class ShardState
 
     public async Task CommitAsync()
     {
-        _producers.Log(_producers.TakeEdits());
+        await _producers.LogAsync(_producers.TakeEdits());
         await _producers.TidyAsync();
         await _head.CommitAsync(Save);
         (IsChanged, _storedSealed) = (false, _steps.Sealed);

@@ -4,7 +4,10 @@ using ContinualDp.Folding;
 namespace ContinualDp.Grains.Storage;
 
 /// <summary>Edits of a table, in the form in which they are logged.</summary>
-internal sealed record TableEdits(List<byte[]> Entries, int Count);
+internal sealed record TableEdits(List<byte[]> Entries, int Count, bool FollowClearing)
+{
+    public bool IsEmpty => Count == 0 && !FollowClearing;
+}
 
 /// <summary>A table in memory whose edits are stored in a log.</summary>
 /// <remarks>
@@ -21,6 +24,7 @@ internal sealed class LoggedTable : ITable
     private List<byte[]> _editEntries = [];
     private ByteWriter _editWriter = new();
     private int _edits;
+    private bool _wasCleared;
     private long _logged;
     private int _loggedSinceTidy;
     private Sweep? _sweep;
@@ -37,7 +41,7 @@ internal sealed class LoggedTable : ITable
 
     public IEnumerable<UInt128> Keys => _table.Keys;
 
-    /// <summary>Setting a row changes memory at once. It is stored when its edits are passed to <see cref="Log"/>.</summary>
+    /// <summary>Setting a row changes memory at once. It is stored when its edits are passed to <see cref="LogAsync"/>.</summary>
     public long this[UInt128 key]
     {
         get => _table[key];
@@ -58,13 +62,28 @@ internal sealed class LoggedTable : ITable
     public TableEdits TakeEdits()
     {
         EndEntry();
-        var edits = new TableEdits(_editEntries, _edits);
-        (_editEntries, _edits) = ([], 0);
+        var edits = new TableEdits(_editEntries, _edits, _wasCleared);
+        (_editEntries, _edits, _wasCleared) = ([], 0, false);
         return edits;
     }
 
-    public void Log(TableEdits edits)
+    public void Clear()
     {
+        if (_table.Count > 0)
+        {
+            TakeEdits();
+            _table.Clear();
+            _wasCleared = true;
+        }
+    }
+
+    public async Task LogAsync(TableEdits edits)
+    {
+        if (edits.FollowClearing)
+        {
+            await DropLogAsync();
+        }
+
         edits.Entries.ForEach(_log.Append);
         _logged += edits.Count;
         _loggedSinceTidy += edits.Count;
@@ -86,7 +105,7 @@ internal sealed class LoggedTable : ITable
                 Record(key, _table[key]);
             }
 
-            Log(TakeEdits());
+            await LogAsync(TakeEdits());
             _sweep = _keysToSweep.TryPeek(out var next) ? sweep with { NextKey = next } : null;
             if (_sweep is null)
             {
@@ -102,8 +121,7 @@ internal sealed class LoggedTable : ITable
     public Task DiscardAsync()
     {
         TakeEdits();
-        (_logged, _sweep, _keysToSweep) = (0, null, null);
-        return _log.TrimAsync(long.MaxValue);
+        return DropLogAsync();
     }
 
     public void Save(ByteWriter writer)
@@ -116,6 +134,12 @@ internal sealed class LoggedTable : ITable
             writer.Numbers([sweep.LastEntryBefore, sweep.EditsBefore]);
             writer.Id(sweep.NextKey);
         }
+    }
+
+    private Task DropLogAsync()
+    {
+        (_logged, _sweep, _keysToSweep) = (0, null, null);
+        return _log.TrimAsync(long.MaxValue);
     }
 
     private void Record(UInt128 key, long value)

@@ -29,6 +29,8 @@ internal sealed class LiveStream
 
     public bool HasEnded => Record.Phase != StreamPhase.Open || Record.Published == Definition.Schedule.LastStep;
 
+    private IBudgetLedger? Ledger => Definition.Kind.Spec.Budget is { } budget ? _grains.GetGrain<IBudgetLedger>(budget) : null;
+
     private IDirectoryEditor Directory => _grains.GetGrain<IDirectoryEditor>(IDirectoryGrain.PartOf(_name));
 
     public static async Task<LiveStream> RestoreAsync(IGrainFactory grains, CustomQueries queries, string name, StreamRecord record)
@@ -47,13 +49,9 @@ internal sealed class LiveStream
     /// <summary>Charges the budget first. A refusal erases the stream, which has then spent nothing.</summary>
     public async Task FinishCreatingAsync()
     {
-        var (spec, unit) = (Definition.Kind.Spec, Definition.Kind.ProtectsUsers ? PrivacyUnit.User : PrivacyUnit.Event);
         try
         {
-            if (spec.Budget is not null)
-            {
-                await _grains.GetGrain<IBudgetLedger>(spec.Budget).ChargeAsync(new Charge(Definition.Id, _name, spec.Privacy.Epsilon, spec.Privacy.Delta), unit);
-            }
+            await (Ledger?.ChargeAsync(_name, Definition.Identity) ?? Task.CompletedTask);
         }
         catch (GrainFaultException refusal) when (refusal.Reason is ErrorReason.NotFound or ErrorReason.Conflict or ErrorReason.BudgetExceeded)
         {
@@ -103,14 +101,19 @@ internal sealed class LiveStream
         await ForgetPublishedAsync();
         await _host.OnEveryShardAsync(shard => shard.CloseAsync());
         await Record.EnterAsync(StreamPhase.Closed);
+        await FreeLaterPeriodsAsync();
     }
 
     public async Task FinishDeletingAsync()
     {
+        await FreeLaterPeriodsAsync();
         await _host.EraseAsync();
         await Directory.RemoveAsync(Definition.Id);
         await Record.EraseAsync();
     }
+
+    private Task FreeLaterPeriodsAsync() =>
+        Ledger?.EndAsync(Definition.Id, Record.Published == 0 ? null : Definition.Schedule.EndOf(Record.Published)) ?? Task.CompletedTask;
 
     private StreamStatus Status() =>
         Record.Phase != StreamPhase.Open ? StreamStatus.Closed

@@ -8,28 +8,28 @@ using ContinualDp.Streams;
 namespace ContinualDp.Grains.Streams;
 
 /// <summary>All that is fixed when a stream is created, its secret keys included.</summary>
-internal sealed class StreamDefinition(Guid id, StreamKind kind, Schedule schedule, Choice choice, byte[] noiseKey, byte[] subjectKey)
+internal sealed class StreamDefinition(Guid id, StreamKind kind, Choice choice, byte[] noiseKey, byte[] subjectKey)
 {
     public Guid Id => id;
 
     public StreamKind Kind => kind;
 
-    public Schedule Schedule => schedule;
+    public Schedule Schedule => kind.Schedule;
 
     public Choice Choice => choice;
 
     public byte[] NoiseKey => noiseKey;
 
-    public StreamIdentity Identity => new(id, StoredJson.Write(kind.Spec), choice.Method, schedule.Start);
+    public StreamIdentity Identity => new(id, StoredJson.Write(kind.Spec), choice.Method, Schedule.Start, Schedule.PackRules());
 
-    public ShardSettings ShardSettings => new(kind.Rule, subjectKey, schedule.LastStep, schedule.Clock == StepClock.Wall ? schedule : null);
+    public ShardSettings ShardSettings => new(kind.Rule, subjectKey, Schedule);
 
     public static StreamDefinition Create(StreamKind kind, DateTimeOffset now, KeySource keys)
     {
         var schedule = kind.Spec.Schedule.StartedAt(now);
-        schedule.Validate();
+        kind = StreamKind.Of(kind.Spec, schedule.Restored(schedule.Start, schedule.PackRules()));
         kind.RequireFewValues(schedule.DueAt(now), "overdue at creation");
-        return new(Guid.NewGuid(), kind, schedule, Planner.Choose(kind), keys.NewNoiseKey(), BlockCipher.NewKey());
+        return new(Guid.NewGuid(), kind, Planner.Choose(kind), keys.NewNoiseKey(), BlockCipher.NewKey());
     }
 
     public static StreamDefinition Read(ByteReader reader)
@@ -40,9 +40,11 @@ internal sealed class StreamDefinition(Guid id, StreamKind kind, Schedule schedu
         }
 
         var id = new Guid(reader.Blob());
-        var kind = StoredJson.Read<StreamSpec>(reader.Text()).CreateKind();
-        var schedule = kind.Spec.Schedule with { Start = reader.Optional() is { } ticks ? new DateTimeOffset(ticks, TimeSpan.Zero) : null };
-        return new(id, kind, schedule, StoredJson.Read<Choice>(reader.Text()), reader.Blob(), reader.Blob());
+        var spec = StoredJson.Read<StreamSpec>(reader.Text());
+        DateTimeOffset? start = reader.Optional() is { } ticks ? new DateTimeOffset(ticks, TimeSpan.Zero) : null;
+        var (choice, noiseKey, subjectKey) = (StoredJson.Read<Choice>(reader.Text()), reader.Blob(), reader.Blob());
+        var schedule = spec.Schedule.Restored(start, spec.Schedule.Zone is null ? null : reader.Blob());
+        return new(id, StreamKind.Of(spec, schedule), choice, noiseKey, subjectKey);
     }
 
     public void Write(ByteWriter writer)
@@ -50,9 +52,13 @@ internal sealed class StreamDefinition(Guid id, StreamKind kind, Schedule schedu
         writer.Number(KeyedNoise.FormatVersion);
         writer.Blob(id.ToByteArray());
         writer.Text(StoredJson.Write(kind.Spec));
-        writer.Optional(schedule.Start?.UtcTicks);
+        writer.Optional(Schedule.Start?.UtcTicks);
         writer.Text(StoredJson.Write(choice));
         writer.Blob(noiseKey);
         writer.Blob(subjectKey);
+        if (Schedule.PackRules() is { } rules)
+        {
+            writer.Blob(rules);
+        }
     }
 }

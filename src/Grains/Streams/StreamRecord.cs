@@ -119,6 +119,7 @@ internal sealed class StreamRecord
         if (mechanism.TakeJournalEntry() is { } entry)
         {
             _journal.Append(entry);
+            await _journal.TrimAsync(_journal.Last - mechanism.JournalEntriesNeeded ?? 0);
         }
 
         await CommitAsync(Phase, Target);

@@ -2,6 +2,6 @@ namespace ContinualDp.Http.Bodies;
 
 internal sealed record AdvanceRequest(long To);
 
-internal sealed record BudgetRequest(decimal Epsilon, decimal Delta = 0, PrivacyUnit Per = PrivacyUnit.Event);
+internal sealed record BudgetRequest(decimal Epsilon, decimal Delta = 0, PrivacyUnit Per = PrivacyUnit.Event, StepSpan? Period = null, string? Zone = null);
 
 internal sealed record EventsRequest(IReadOnlyList<PostedEvent> Events);

@@ -5,7 +5,8 @@ namespace ContinualDp.Http.Bodies;
 
 // What the routes answer. Property names are part of the HTTP contract, and no view holds exact data.
 
-internal sealed record StreamSummary(string Name, string Kind, StreamStatus Status, long Step, string? Time, long? Steps, StepClock Clock, Method Method, decimal Epsilon, decimal Delta)
+internal sealed record StreamSummary(
+    string Name, string Kind, StreamStatus Status, long Step, string? Time, long? Steps, StepClock Clock, Method Method, decimal Epsilon, decimal Delta, string Per)
 {
     public static StreamSummary Of(StreamLink link, StreamProgress progress) => new(
         link.Name,
@@ -17,13 +18,15 @@ internal sealed record StreamSummary(string Name, string Kind, StreamStatus Stat
         link.Schedule.Clock,
         link.Method,
         link.Kind.Spec.Privacy.Epsilon,
-        link.Kind.Spec.Privacy.Delta);
+        link.Kind.Spec.Privacy.Delta,
+        Wording.Unit(link.Kind));
 }
 
 internal sealed record StreamList(IReadOnlyList<StreamSummary> Streams, IReadOnlyList<string> Unreadable, string? Next);
 
 internal sealed record StreamDescription(
-    string Name, string Kind, StreamStatus Status, long Step, string? Time, string? Start, Method Method, StreamSpec Spec, string Protection, string Promise, IReadOnlyList<MarkedNode> Tree)
+    string Name, string Kind, StreamStatus Status, long Step, string? Time, string? Start, Method Method, StreamSpec Spec,
+    string Figures, string Protection, string Promise, IReadOnlyList<MarkedNode> Tree)
 {
     public static StreamDescription Of(string kind, StreamInfo info) => new(
         info.Name,
@@ -34,6 +37,7 @@ internal sealed record StreamDescription(
         ReleaseText.Time(info.Schedule.Start),
         info.Method,
         info.Spec,
+        info.Figures,
         info.Protection,
         info.Promise,
         [.. info.Tree.Select(node => new MarkedNode(node.Depth, node.Low, node.High, node.Mark))]);
@@ -57,11 +61,12 @@ internal sealed record SkippedEvent(int Index, string Detail);
 
 internal sealed record ReleaseList(IReadOnlyList<StepRelease> Releases, long? Next);
 
-internal sealed record Plan(Method Method, IReadOnlyList<Forecast> Methods, string Protection, string Promise, IReadOnlyList<string> Warnings)
+internal sealed record Plan(Method Method, IReadOnlyList<Forecast> Methods, string Figures, string Protection, string Promise, IReadOnlyList<string> Warnings)
 {
     public static Plan Of(StreamPlan plan) => new(
         plan.Method,
         [.. plan.Methods.Select(method => new Forecast(method.Method, method.Bound, ReleaseText.Rounded(method.StandardError), method.Note))],
+        plan.Figures,
         plan.Protection,
         plan.Promise,
         plan.Warnings);
@@ -69,16 +74,23 @@ internal sealed record Plan(Method Method, IReadOnlyList<Forecast> Methods, stri
 
 internal sealed record Forecast(Method Method, long? Bound, decimal? Stderr, string? Note);
 
-internal sealed record Budget(string Name, decimal Epsilon, decimal Delta, PrivacyUnit Per, decimal RemainingEpsilon, decimal RemainingDelta, IReadOnlyList<StreamCharge> Charges)
+internal sealed record Budget(
+    string Name, decimal Epsilon, decimal Delta, PrivacyUnit Per, string? Period, string? Zone, decimal RemainingEpsilon, decimal RemainingDelta, IReadOnlyList<StreamCharge> Charges)
 {
     public static Budget Of(BudgetInfo info) => new(
         info.Name,
         info.Total.Epsilon,
         info.Total.Delta,
         info.Unit,
+        info.Period?.ToString(),
+        info.Zone,
         info.RemainingEpsilon,
         info.RemainingDelta,
-        [.. info.Charges.Select(charge => new StreamCharge(charge.Stream, charge.Privacy.Epsilon, charge.Privacy.Delta))]);
+        [.. info.Charges.Select(StreamCharge.Of)]);
 }
 
-internal sealed record StreamCharge(string Stream, decimal Epsilon, decimal Delta);
+internal sealed record StreamCharge(string Stream, decimal Epsilon, decimal Delta, string? From, string? Until)
+{
+    public static StreamCharge Of(BudgetCharge charge) =>
+        new(charge.Stream, charge.Privacy.Epsilon, charge.Privacy.Delta, ReleaseText.Time(charge.From), ReleaseText.Time(charge.Until));
+}

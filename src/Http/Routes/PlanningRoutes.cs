@@ -20,8 +20,8 @@ internal sealed class PlanningRoutes(PrivateStreams streams, BodyReader bodies)
 
     private async Task<IResult> CreateBudgetAsync(string name, HttpRequest request, CancellationToken token)
     {
-        var (epsilon, delta, per) = await bodies.ReadAsync<BudgetRequest>(request);
-        return HttpJson.Answer(Budget.Of(await streams.CreateBudgetAsync(name, new PrivacyBudget(epsilon, delta), per, token)));
+        var (epsilon, delta, per, period, zone) = await bodies.ReadAsync<BudgetRequest>(request);
+        return HttpJson.Answer(Budget.Of(await streams.DeclareBudgetAsync(name, new PrivacyBudget(epsilon, delta), per, period, zone, token)));
     }
 
     private async Task<IResult> GetBudgetAsync(string name, CancellationToken token) => HttpJson.Answer(Budget.Of(await streams.GetBudgetAsync(name, token)));

@@ -31,7 +31,7 @@ public sealed class LocalStream<TEvent> : IDisposable
 
     internal LocalStream(StreamSpec<TEvent> spec, NoiseSource noise, Choice? choice = null, CustomQueries? queries = null)
     {
-        (_spec, _kind, _host) = (spec, spec.CreateKind(), new LocalHost(noise) { Queries = queries ?? CustomQueries.None });
+        (_spec, _kind, _host) = (spec, StreamKind.Of(spec, spec.Schedule), new LocalHost(noise) { Queries = queries ?? CustomQueries.None });
         _kind.RequireQueries(_host.Queries);
         if (spec.Schedule.Clock == StepClock.Wall || spec.Budget is not null)
         {

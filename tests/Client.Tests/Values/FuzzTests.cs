@@ -3,6 +3,7 @@ using System.Numerics;
 using ContinualDp.Client.Errors;
 using ContinualDp.Client.Rows;
 using ContinualDp.Client.Values;
+using ContinualDp.Scheduling;
 using CsCheck;
 
 namespace ContinualDp.Client.Tests.Values;
@@ -56,7 +57,7 @@ public class FuzzTests
         {
             var problem = new TimeParser(new() { Century = 2000 }).Parse(text, out var ticks);
             Assert.True(problem is not null || (ticks >= 0 && ticks <= DateTime.MaxValue.Ticks));
-            Assert.Equal(DurationText.TryParse(text, out var duration), duration > TimeSpan.Zero);
+            Assert.Equal(Durations.TryParse(text, out var duration), duration > TimeSpan.Zero);
             Assert.True(!WholeNumberText.TryParse(text, out _) || text.All(c => "0123456789-+.,e ".Contains(c)));
         },
         iterations: 50_000);
@@ -85,7 +86,7 @@ public class FuzzTests
     [Fact]
     public void Durations_RoundTrip() => Check(
         Gen.Select(Gen.Long[1, 100_000], OneOf(1L, 1000, 60_000, 3_600_000, 86_400_000), (count, unit) => TimeSpan.FromMilliseconds(count * unit)),
-        duration => Assert.Equal(duration, DurationText.Parse(DurationText.Format(duration), "--every")));
+        duration => Assert.Equal(duration, DurationText.Parse(Durations.Format(duration), "--every")));
 
     [Fact]
     public void QuotedCells_RoundTrip() => Check(Pieces("a|é|,|;|\t|\"|\n| ").Array[1, 5], cells =>

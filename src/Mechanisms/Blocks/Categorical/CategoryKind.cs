@@ -1,20 +1,22 @@
 using ContinualDp.Accounting;
+using ContinualDp.Counting;
 using ContinualDp.Events;
 using ContinualDp.Streams;
 using ContinualDp.Sums;
 
 namespace ContinualDp.Categorical;
 
-/// <summary>What summaries and alerts share: an event adds 1 to each of its declared categories, so counts only grow.</summary>
+/// <summary>What summaries and alerts share: an event adds 1 to each of its declared categories.</summary>
 internal abstract class CategoryKind : StreamKind
 {
     private readonly CategoryEncoder _encoder;
 
     protected CategoryKind(CategorySpec spec)
-        : base(spec)
+        : base(spec, Powers.Windows)
     {
         _encoder = new CategoryEncoder(spec, keepsOther: false);
         Contribution = Contribution.WithinLimit(_encoder.ColumnsPerEvent, 1, EventsPerUnit);
+        Tally.RequireRoom(this, Categories.Count);
     }
 
     public Categories Categories => _encoder.Categories;
@@ -27,10 +29,13 @@ internal abstract class CategoryKind : StreamKind
     public override void Encode(in RawEvent raw, List<Change> changes) => _encoder.Encode(
         raw, raw.Number is null ? 1 : throw ContinualDpException.Invalid($"The event has an amount, but a stream of the kind {Name} counts each event as 1."), changes);
 
+    /// <summary>A method with threshold tests, which rely on counts that only grow.</summary>
+    protected Candidate Growing(Candidate candidate) => Coverage.IsFromStart ? candidate : Candidate.Unfit(candidate.Method, "has no windows or resets");
+
     /// <summary>The exact statistic, given as a function of the exact counts.</summary>
     protected ExactStatistic OnExactCounts(Func<long[], IEnumerable<long>> statistic)
     {
-        var counts = RunningSums.Exact(Categories.Count);
+        var counts = RunningSums.Exact(Categories.Count, Summed);
         return changes => [.. statistic(Array.ConvertAll(counts(changes), count => count!.Value)).Select(value => (long?)value)];
     }
 }

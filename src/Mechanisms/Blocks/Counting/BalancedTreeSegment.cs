@@ -29,22 +29,20 @@ internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scal
     /// <summary>The shape and shares of epsilon with the least mean squared error over <paramref name="length"/> steps.</summary>
     public static BalancedTreeSegment Calibrate(long length, Allowance allowance, double sensitivity)
     {
-        // Level i's variance goes as weight / share², so the best shares go as the cube roots of the weights.
-        var (arity, shares) = (2, Shares(length, 2, 1));
-        for (var tried = 2; tried <= WidestArity; tried++)
-        {
-            for (var height = 2; Power(tried, height - 1) <= length; height++)
-            {
-                var candidate = Shares(length, tried, height);
-                if (candidate.Sum() < shares.Sum())
-                {
-                    (arity, shares) = (tried, candidate);
-                }
-            }
-        }
+        var (arity, shares) = BestShape(length, (tried, height) => Shares(length, tried, height));
+        return WithShares(length, arity, shares, allowance, sensitivity);
+    }
 
-        var total = shares.Sum();
-        return new(length, arity, [.. shares.Select(share => allowance.LaplaceScale(sensitivity * total / share))]);
+    /// <summary>An endless row of trees, with the shape and shares of epsilon that give the last <paramref name="window"/> steps the least error.</summary>
+    public static BalancedTreeSegment ForWindow(long window, Allowance allowance, double sensitivity)
+    {
+        var (arity, shares) = BestShape(window, (tried, height) => WindowShares(window, tried, height));
+        var tree = WithShares(Limits.Horizon, arity, shares, allowance, sensitivity);
+        var flat = WithShares(Limits.Horizon, 2, [1], allowance, sensitivity);
+
+        // A discrete draw of a small scale has less variance than the shares assume, and single steps need no rounding.
+        var treeVariance = shares.Zip(tree.Scales, (share, scale) => Math.Pow(share, 3) * NoiseSum.LaplaceVariance(scale)).Sum() + 1.0 / 6;
+        return treeVariance < window * NoiseSum.LaplaceVariance(flat.Scales[0]) ? tree : flat;
     }
 
     public override SegmentNoise Start(ColumnNoise noise) => new BalancedTreeNoise(this, noise);
@@ -72,6 +70,77 @@ internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scal
         {
             error.AddRounding();
         }
+    }
+
+    public override void DescribeWindow(long before, long through, NoiseSum error)
+    {
+        DescribeChildren(0, TopSize, 0, before, through, error);
+        foreach (var end in (ReadOnlySpan<long>)[before, through])
+        {
+            if (end % TopSize != 0)
+            {
+                error.AddRounding();
+            }
+        }
+    }
+
+    // The nodes of one level and one parent, of which the steps from `from` up to `to` are covered. Top nodes have no parent to balance with.
+    private void DescribeChildren(int level, long size, double parent, long from, long to, NoiseSum error)
+    {
+        var (first, last) = (from / size, (to - 1) / size);
+        var whole = last - first + 1;
+        for (var node = first; node <= last; node = Math.Max(node + 1, last))
+        {
+            var (start, end) = (Math.Max(0, from - node * size), Math.Min(size, to - node * size));
+            if (end - start < size)
+            {
+                var covered = (double)(end - start) / size;
+                error.AddLaplace(Scales[level], 1, covered - parent);
+                DescribeChildren(level + 1, size / Arity, covered, start, end, error);
+                whole--;
+            }
+        }
+
+        error.AddLaplace(Scales[level], whole, 1 - parent).AddLaplace(Scales[level], Arity - (last - first + 1), parent);
+    }
+
+    // Level i's variance goes as weight / share², so the best shares go as the cube roots of the weights.
+    private static (int Arity, double[] Shares) BestShape(long steps, Func<int, int, double[]> sharesOf)
+    {
+        var (arity, shares) = (2, sharesOf(2, 1));
+        for (var tried = 2; tried <= WidestArity; tried++)
+        {
+            for (var height = 2; Power(tried, height - 1) <= steps; height++)
+            {
+                var candidate = sharesOf(tried, height);
+                if (candidate.Sum() < shares.Sum())
+                {
+                    (arity, shares) = (tried, candidate);
+                }
+            }
+        }
+
+        return (arity, shares);
+    }
+
+    private static BalancedTreeSegment WithShares(long length, int arity, double[] shares, Allowance allowance, double sensitivity)
+    {
+        var total = shares.Sum();
+        return new(length, arity, [.. shares.Select(share => allowance.LaplaceScale(sensitivity * total / share))]);
+    }
+
+    // Over a window's positions, the squares of the covered parts of a level's nodes add up to window/size - (1 - 1/size²)/3 on average.
+    private static double[] WindowShares(long window, int arity, int height)
+    {
+        var shares = new double[height];
+        double size = Power(arity, height - 1);
+        shares[0] = Math.Cbrt(window / size - (1 - 1 / (size * size)) / 3);
+        for (var level = 1; level < height; level++, size /= arity)
+        {
+            shares[level] = Math.Cbrt((arity - 1) / 3.0 + (arity * arity - arity) / (3 * size * size));
+        }
+
+        return shares;
     }
 
     private static double[] Shares(long length, int arity, int height)

@@ -1,6 +1,5 @@
 using ContinualDp.Accounting;
 using ContinualDp.Bounds;
-using ContinualDp.Streams;
 
 namespace ContinualDp.Counting;
 
@@ -15,6 +14,12 @@ internal sealed record CountingPlan(Segment[] Segments)
     // Each is 64 times the last, so that few totals pile up and no segment is much deeper than its steps need.
     private static readonly long[] OpenLengths = [1L << 9, 1L << 15, 1L << 21, 1L << 27, 1L << 32];
 
+    /// <summary>Where set, a figure is the sum now less that of so many steps ago. See <see cref="Tally"/>.</summary>
+    public long? Window { get; init; }
+
+    /// <summary>Where set, the sum starts again after so many steps, with the whole figure as its first change.</summary>
+    public long? RestartEvery { get; init; }
+
     public static IEnumerable<long> SegmentLengths(long? horizon) => horizon is { } steps ? [steps] : OpenLengths;
 
     public static CountingPlan Calibrate(Method method, long? horizon, Allowance allowance, Contribution contribution) => (method, horizon) switch
@@ -24,19 +29,10 @@ internal sealed record CountingPlan(Segment[] Segments)
         _ => Chain(method, SegmentLengths(horizon), allowance, contribution),
     };
 
-    /// <summary>Of <c>tree</c> and <c>factorized</c>, the one with the smaller bound for a stream of so many columns.</summary>
-    public static CountingPlan Best(StreamKind kind, Contribution contribution, int columns) =>
-        (kind.Allowance.Delta > 0 ? (Method[])[Method.Tree, Method.Factorized] : [Method.Tree])
-            .Select(method => Calibrate(method, kind.Horizon, kind.Allowance, contribution))
-            .MinBy(plan => plan.Predict(kind, columns).Bound)!;
-
     public static CountingPlan Chain(Method method, IEnumerable<long> lengths, Allowance allowance, Contribution contribution) =>
         new([.. lengths.Select(Segment (length) => method == Method.Tree
             ? BalancedTreeSegment.Calibrate(length, allowance, contribution.L1)
             : FactorizedSegment.Calibrate(length, allowance, contribution))]);
-
-    public Prediction Predict(StreamKind kind, int columns) =>
-        new(LargestBound(kind.PlannedSteps, (kind.Failure / columns).At), Planner.MeanError(kind.PlannedSteps, Error));
 
     /// <summary>The largest bound of the first steps, each with its own chance of failure.</summary>
     public long LargestBound(long steps, Func<long, double> failure) => Largest(steps, step => Error(step).Reach(failure(step)));

@@ -41,9 +41,43 @@ internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBi
 
     public static int DecayBits(int tail) => 2 * tail + 1;
 
-    public static FactorizedSegment Calibrate(long length, Allowance allowance, Contribution contribution)
+    public static FactorizedSegment Calibrate(long length, Allowance allowance, Contribution contribution) =>
+        WithWeights(length, FitWeights(TailsFor(length)), allowance, contribution);
+
+    /// <summary>A segment that never ends, with the weights that give the last <paramref name="window"/> steps the least error.</summary>
+    /// <remarks>The tails die away after about a window, so the strategy's size has a limit, and the noise does not grow with age.</remarks>
+    public static FactorizedSegment ForWindow(long window, Allowance allowance, Contribution contribution)
     {
-        var weights = FitWeights((BitOperations.Log2((ulong)length) + 3) / 2);
+        double Cost(long[] tried) => (1 + Tails(tried).SumOfSquares(Limits.Horizon)) * SquaredWindowWeights(Tails(tried).SummedInverse(), window, Limits.Horizon);
+        var weights = window == 1 ? [] : FitWeights(TailsFor(window));
+        var cost = Cost(weights);
+        for (var factor = 2.0; factor > 1.02; factor = Math.Sqrt(factor))
+        {
+            for (var before = double.MaxValue; cost < 0.9999 * before;)
+            {
+                before = cost;
+                foreach (var (tail, change) in Enumerable.Range(0, weights.Length).SelectMany(tail => new[] { (tail, factor), (tail, 1 / factor) }))
+                {
+                    long[] tried = [.. weights];
+                    tried[tail] = Math.Max(1, (long)(tried[tail] * change));
+                    if (FallsSmoothly(tried) && Cost(tried) is var triedCost && triedCost < cost)
+                    {
+                        (weights, cost) = (tried, triedCost);
+                    }
+                }
+            }
+        }
+
+        return WithWeights(Limits.Horizon, weights, allowance, contribution);
+    }
+
+    // The tails, taken back to lag 0, stay under the 1 there. The strategy then falls, and its inverse has the poles that GeometricSum looks for.
+    private static bool FallsSmoothly(long[] weights) => Tails(weights) is var tails && tails.Weights.Zip(tails.Gaps, (weight, gap) => weight / (1 - gap)).Sum() < 0.999;
+
+    private static int TailsFor(long steps) => (BitOperations.Log2((ulong)steps) + 3) / 2;
+
+    private static FactorizedSegment WithWeights(long length, long[] weights, Allowance allowance, Contribution contribution)
+    {
         var gridBits = (int)Math.Max(0, Math.Ceiling(GridMarginBits + Math.Log2(Math.Sqrt((double)length / contribution.Events) / contribution.Amount)));
         var exact = Math.ScaleB(contribution.L2, gridBits) * Math.Sqrt(1 + Tails(weights).SumOfSquares(length - 1));
         var rounding = Math.Sqrt((double)contribution.Columns * contribution.Events * length) * RoundingError(weights.Length, length);
@@ -62,6 +96,21 @@ internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBi
         error.AddOffset(_roundingError * gridPoint * Math.Sqrt(steps * squaredWeights));
         error.AddRounding();
     }
+
+    public override void DescribeWindow(long before, long through, NoiseSum error)
+    {
+        var (gridPoint, window) = (Math.ScaleB(1, -GridBits), through - before);
+        error.AddGaussian(Math.Pow(Sigma * gridPoint, 2) * SquaredWindowWeights(_errorWeights, window, through));
+
+        // The summed inverse falls from 1 and stays positive, so a window's weights have sizes that add up to at most twice the window.
+        error.AddOffset(_roundingError * gridPoint * 2 * window);
+        error.AddRounding();
+        error.AddRounding();
+    }
+
+    // A draw of j steps ago has the weight s(j) inside the window, and s(j) - s(j - window) before it.
+    private static double SquaredWindowWeights(GeometricSum summedInverse, long window, long steps) =>
+        summedInverse.SumOfSquares(window) + summedInverse.ChangeOver(window).SumOfSquares(steps - window);
 
     /// <summary>How far, in grid points, the integer response can be from the exact one: under 1 a step in each tail, fading at its rate, and 1 for the last shift.</summary>
     private static double RoundingError(int tails, long length) =>

@@ -24,6 +24,9 @@ internal sealed record GeometricSum(double[] Weights, double[] Gaps)
         return sum;
     }
 
+    /// <summary>The sequence s(j + lag) - s(j).</summary>
+    public GeometricSum ChangeOver(long lag) => new([.. Weights.Select((weight, i) => -weight * Decay(Gaps[i], lag))], Gaps);
+
     /// <summary>For the filter 1, s(0), s(1), ..., the running sums of its inverse.</summary>
     /// <remarks>Partial fractions: the inverse has a pole wherever 1 + sum of w/(gap - u) is zero, which is once above each gap.</remarks>
     public GeometricSum SummedInverse()

@@ -6,7 +6,11 @@ namespace ContinualDp.Counting;
 
 /// <summary>Running sums of several columns with the noise of a <see cref="CountingPlan"/> in them.</summary>
 /// <remarks>The sums are private right after <see cref="Advance"/>, and only then.</remarks>
-internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int columns)
+/// <param name="plan">The noise.</param>
+/// <param name="source">Its draws.</param>
+/// <param name="columns">The number of sums.</param>
+/// <param name="firstSegment">The number of the plan's first segment in the addresses, so that a plan can be run again with fresh noise.</param>
+internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int columns, long firstSegment = 0) : NoisyFigures
 {
     private readonly Int128[] _totals = new Int128[columns];
     private SegmentNoise? _noise;
@@ -16,19 +20,9 @@ internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int col
     public long Steps { get; private set; }
 
     /// <summary>The noisy sums of the last step plus the exact changes since, and so not private.</summary>
-    public long[] Pending()
-    {
-        var values = GC.AllocateUninitializedArray<long>(_totals.Length);
-        for (var column = 0; column < values.Length; column++)
-        {
-            var total = _totals[column];
-            values[column] = total == (long)total ? (long)total : long.CreateSaturating(total);
-        }
+    public long[] Pending() => Saturated(_totals);
 
-        return values;
-    }
-
-    public void Add(ReadOnlySpan<Change> changes)
+    public override void Add(ReadOnlySpan<Change> changes)
     {
         foreach (var (column, amount) in changes)
         {
@@ -37,7 +31,7 @@ internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int col
     }
 
     /// <summary>Ends a step and returns its sums, which saturate to 64 bits only here, after the noise.</summary>
-    public long[] Advance()
+    public override long[] Advance()
     {
         if (Steps == _segmentEnd)
         {
@@ -48,17 +42,38 @@ internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int col
         return Pending();
     }
 
-    public void Save(ByteWriter writer)
+    /// <summary>Sets the sums to zero, so that the next are those of one step with that step's change in the noise.</summary>
+    public void Clear() => Array.Clear(_totals);
+
+    public override void Save(ByteWriter writer)
     {
         writer.Number(Steps);
         writer.Wide(_totals);
         _noise?.Save(writer);
     }
 
-    public void Load(ByteReader reader)
+    public override void Load(ByteReader reader)
     {
         Steps = reader.Number();
         reader.Wide(_totals);
+        ResumeNoise(reader);
+    }
+
+    /// <summary>Saves all but the sums, for a caller that has cleared them.</summary>
+    public void SaveNoise(ByteWriter writer)
+    {
+        writer.Number(Steps);
+        _noise?.Save(writer);
+    }
+
+    public void LoadNoise(ByteReader reader)
+    {
+        Steps = reader.Number();
+        ResumeNoise(reader);
+    }
+
+    private void ResumeNoise(ByteReader reader)
+    {
         if (Steps > 0)
         {
             EnterSegmentOf(Steps);
@@ -71,6 +86,6 @@ internal sealed class NoisyTotals(CountingPlan plan, NoiseSource source, int col
         _segmentEnd = 0;
         var index = Array.FindIndex(plan.Segments, segment => (_segmentEnd += segment.Length) >= step);
         _segmentStart = _segmentEnd - plan.Segments[index].Length;
-        _noise = plan.Segments[index].Start(new ColumnNoise(source, columns, index));
+        _noise = plan.Segments[index].Start(new ColumnNoise(source, columns, firstSegment + index));
     }
 }

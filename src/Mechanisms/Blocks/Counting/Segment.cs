@@ -19,6 +19,9 @@ internal abstract record Segment(long Length)
 
     /// <summary>Adds the terms of the error after <paramref name="steps"/> steps of this segment.</summary>
     public abstract void DescribeError(long steps, NoiseSum error);
+
+    /// <summary>Adds the terms of the difference between the errors after <paramref name="through"/> and after <paramref name="before"/> steps.</summary>
+    public virtual void DescribeWindow(long before, long through, NoiseSum error) => throw new NotSupportedException("The segment serves no windows.");
 }
 
 /// <summary>The noise of one segment as it unfolds. It never sees data.</summary>
@@ -38,7 +41,7 @@ internal abstract class SegmentNoise
 
 /// <summary>Draws for all columns of one segment.</summary>
 /// <remarks>The segment's number is in the address, since a tree's last node may reach past the segment's end.</remarks>
-internal readonly record struct ColumnNoise(NoiseSource Source, int Columns, int Segment)
+internal readonly record struct ColumnNoise(NoiseSource Source, int Columns, long Segment)
 {
     /// <summary>The draws of the node on this level that begins after <paramref name="offset"/> steps of the segment.</summary>
     public void Fill(NoiseLaw law, int level, long offset, Span<Int128> values) =>

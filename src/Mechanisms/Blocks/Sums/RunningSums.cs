@@ -3,6 +3,7 @@ using ContinualDp.Binary;
 using ContinualDp.Counting;
 using ContinualDp.Events;
 using ContinualDp.Releases;
+using ContinualDp.Scheduling;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Sums;
@@ -14,30 +15,39 @@ internal sealed record RunningSumsCalibration(CountingPlan Plan) : Calibration
     {
         foreach (var method in (Method[])[Method.Paper, Method.Tree, Method.Factorized])
         {
-            yield return method == Method.Factorized && kind.Allowance.Delta == 0
-                ? Candidate.Unfit(method, "needs a delta above 0")
+            yield return Tally.Obstacle(method, kind) is { } obstacle
+                ? Candidate.Unfit(method, obstacle)
                 : Candidate.Of(
                     method,
-                    () => new RunningSumsCalibration(CountingPlan.Calibrate(method, kind.Horizon, kind.Allowance, contribution)),
+                    () => new RunningSumsCalibration(Tally.Calibrate(method, kind, kind.Allowance, contribution)),
                     calibration => calibration.Predict(kind));
         }
     }
 
-    public Prediction Predict(StreamKind kind) => Plan.Predict(kind, kind.Series.Count);
+    public Prediction Predict(StreamKind kind) => new Tally(Plan, kind).Predict(kind, kind.Series.Count);
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new RunningSums(kind, Plan, host);
 }
 
-/// <summary>Publishes each column's running sum. The privacy arguments are with <see cref="CountingPlan"/> and its segments.</summary>
-internal sealed class RunningSums(StreamKind kind, CountingPlan plan, MechanismHost host) : StepwiseMechanism
+/// <summary>Publishes each column's figure. The privacy arguments are with <see cref="Tally"/>, <see cref="CountingPlan"/> and its segments.</summary>
+internal sealed class RunningSums(StreamKind kind, CountingPlan plan, MechanismHost host) : TallyMechanism(kind, plan, host, kind.Series.Count)
 {
-    private readonly NoisyTotals _totals = new(plan, host.Noise, kind.Series.Count);
-
-    public static ExactStatistic Exact(int columns)
+    /// <summary>Each column's figure without noise.</summary>
+    public static ExactStatistic Exact(int columns, Coverage summed = default)
     {
-        var totals = new Int128[columns];
+        var (totals, covered, step) = (new Int128[columns], new Queue<Change[]>(), 0L);
         return changes =>
         {
+            step++;
+            if (!summed.IsFromStart)
+            {
+                covered.Enqueue(changes.ToArray());
+                while (covered.Count > step - summed.FirstOf(step) + 1)
+                {
+                    Array.ForEach(covered.Dequeue(), old => totals[old.Key] -= old.Delta);
+                }
+            }
+
             foreach (var (column, amount) in changes)
             {
                 totals[column] += amount;
@@ -47,14 +57,5 @@ internal sealed class RunningSums(StreamKind kind, CountingPlan plan, MechanismH
         };
     }
 
-    public override Answers Close(long step, ReadOnlySpan<Change> changes)
-    {
-        _totals.Add(changes);
-        var error = plan.Error(step);
-        return Answers.Of(_totals.Advance(), error.Bound((kind.Failure / kind.Series.Count).At(step)), error.StandardError);
-    }
-
-    public override void Save(ByteWriter writer) => _totals.Save(writer);
-
-    public override void Load(ByteReader reader) => _totals.Load(reader);
+    protected override Answers Answer(long step, long[] figures, long bound, double standardError) => Answers.Of(figures, bound, standardError);
 }

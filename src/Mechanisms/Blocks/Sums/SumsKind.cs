@@ -7,17 +7,23 @@ namespace ContinualDp.Sums;
 
 /// <summary>What counters and histograms share: each series is a running sum of clamped amounts.</summary>
 /// <remarks>
-/// Neighbours differ in one event, or in all of one user's, of which N count. An event moves at most c columns by at most
-/// A each, so the steps' sums differ by at most c A N in L1 and sqrt(c) A N in L2. Each method is calibrated to that.
+/// Neighbours differ in one event, or in one user's of one period, of which N count. An event moves at most c columns by at most
+/// A each, so the steps' sums differ by at most c A N in L1 and sqrt(c) A N in L2; with at most M events in
+/// a category, by sqrt(c N M) A. Each method is calibrated to that.
 /// </remarks>
 internal abstract class SumsKind : StreamKind
 {
     private readonly long? _maxAmount;
 
-    protected SumsKind(StreamSpec spec, long? maxAmount)
-        : base(spec)
+    protected SumsKind(StreamSpec spec, long? maxAmount, Powers powers = Powers.None)
+        : base(spec, Powers.Windows | Powers.CountUsers | powers)
     {
         Limits.Require(maxAmount, 1, Limits.Sensitivity, "The largest amount", nameof(CounterSpec.MaxAmount));
+        if (maxAmount is not null && CountsUsers)
+        {
+            throw ContinualDpException.Invalid("A stream that counts users adds up no amounts.", nameof(CounterSpec.MaxAmount));
+        }
+
         _maxAmount = maxAmount;
     }
 
@@ -27,7 +33,7 @@ internal abstract class SumsKind : StreamKind
 
     public override IEnumerable<Candidate> Candidates() => RunningSumsCalibration.Candidates(this, Contribution);
 
-    public override ExactStatistic CreateExact(SortedCounts values) => RunningSums.Exact(Series.Count);
+    public override ExactStatistic CreateExact(SortedCounts values) => RunningSums.Exact(Series.Count, Summed);
 
     protected long Amount(in RawEvent raw) => (raw.Number, _maxAmount) switch
     {

@@ -40,8 +40,11 @@ internal sealed class AlertsKind : CategoryKind
 
     public override IEnumerable<Candidate> Candidates() =>
     [
-        Candidate.Of(Method.Paper, () => PaperAlertsCalibration.For(this), paper => paper.Predict(this)),
-        Candidate.Of(Method.Independent, () => IndependentCalibration.For(this), independent => new Prediction(independent.Bound(PlannedSteps))),
+        Growing(Candidate.Of(Method.Paper, () => PaperAlertsCalibration.For(this), paper => paper.Predict(this))),
+        Growing(Candidate.Of(Method.Independent, () => IndependentCalibration.For(this), independent => new Prediction(independent.Bound(PlannedSteps)))),
+        Coverage.IsFromStart
+            ? Candidate.Unfit(Method.Direct, "needs a window or a reset")
+            : Candidate.Of(Method.Direct, () => DirectAlertsCalibration.For(this), direct => direct.Predict(this)),
     ];
 
     public override ExactStatistic CreateExact(SortedCounts values) => OnExactCounts(counts => counts.Select((count, column) => count >= Thresholds[column] ? 1L : 0));

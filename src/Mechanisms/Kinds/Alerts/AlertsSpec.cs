@@ -3,7 +3,7 @@ using ContinualDp.Streams;
 
 namespace ContinualDp;
 
-/// <summary>A value for each category that turns from 0 to 1, once and for good, when its count reaches a threshold.</summary>
+/// <summary>A value for each category that turns from 0 to 1 when its count reaches a threshold: for good, or with a window or a reset, until it has clearly fallen below.</summary>
 /// <remarks>1 promises a count of at least the threshold less the bound; 0 a count of at most the threshold plus the bound.</remarks>
 public sealed record AlertsSpec : CategorySpec
 {

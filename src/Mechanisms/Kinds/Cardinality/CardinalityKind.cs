@@ -20,7 +20,7 @@ internal sealed class CardinalityKind : StreamKind
     private readonly CardinalitySpec _spec;
 
     public CardinalityKind(CardinalitySpec spec)
-        : base(spec)
+        : base(spec.Period is null ? spec : throw ContinualDpException.Invalid("A set hides a member for life, and has no periods. For users in a period, use a counter that counts users.", nameof(spec.Period)))
     {
         _spec = spec;
         Names.RequireDefined(spec.Protect, nameof(spec.Protect));
@@ -85,7 +85,7 @@ internal sealed class CardinalityKind : StreamKind
                 ? Candidate.Unfit(Method.EveryStep, "needs a number of steps")
                 : Candidate.Of(Method.EveryStep, () => EveryStepCalibration.For(this), fresh => new Prediction(fresh.Bound, fresh.StandardError)),
             _spec.MaxChanges is { } cap
-                ? Candidate.Of(Method.Capped, () => new RunningSumsCalibration(CountingPlan.Best(this, new Contribution(1, 1, cap) { Alternates = true }, 1)), capped => capped.Predict(this))
+                ? Candidate.Of(Method.Capped, () => new RunningSumsCalibration(Tally.Best(this, new Contribution(1, 1, cap) { Alternates = true }, 1)), capped => capped.Predict(this))
                 : Candidate.Unfit(Method.Capped, "needs a cap on changes per member"),
         ];
     }

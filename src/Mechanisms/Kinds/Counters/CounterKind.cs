@@ -1,4 +1,5 @@
 using ContinualDp.Accounting;
+using ContinualDp.Counting;
 using ContinualDp.Events;
 using ContinualDp.Sums;
 
@@ -7,7 +8,11 @@ namespace ContinualDp.Counters;
 internal sealed class CounterKind : SumsKind
 {
     public CounterKind(CounterSpec spec)
-        : base(spec, spec.MaxAmount) => Contribution = Contribution.WithinLimit(1, spec.MaxAmount ?? 1, EventsPerUnit);
+        : base(spec, spec.MaxAmount)
+    {
+        Contribution = Contribution.WithinLimit(1, spec.MaxAmount ?? 1, EventsPerUnit);
+        Tally.RequireRoom(this, 1);
+    }
 
     public override string Name => "counter";
 

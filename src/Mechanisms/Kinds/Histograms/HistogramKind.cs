@@ -1,8 +1,10 @@
 using ContinualDp.Accounting;
 using ContinualDp.Asks;
 using ContinualDp.Categorical;
+using ContinualDp.Counting;
 using ContinualDp.Events;
 using ContinualDp.Releases;
+using ContinualDp.Streams;
 using ContinualDp.Sums;
 
 namespace ContinualDp.Histograms;
@@ -12,11 +14,12 @@ internal sealed class HistogramKind : SumsKind
     private readonly CategoryEncoder _encoder;
 
     public HistogramKind(HistogramSpec spec)
-        : base(spec, spec.MaxAmount)
+        : base(spec, spec.MaxAmount, Powers.CapEach)
     {
         _encoder = new CategoryEncoder(spec, keepsOther: true);
-        Contribution = Contribution.WithinLimit(_encoder.ColumnsPerEvent, spec.MaxAmount ?? 1, EventsPerUnit);
+        Contribution = Contribution.WithinLimit(_encoder.ColumnsPerEvent, spec.MaxAmount ?? 1, EventsPerUnit) with { Each = spec.MaxEventsPerCategory };
         Series = [.. _encoder.Categories.Names, Categories.Other];
+        Tally.RequireRoom(this, Series.Count);
     }
 
     public override string Name => "histogram";

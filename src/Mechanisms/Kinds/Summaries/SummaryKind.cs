@@ -32,8 +32,8 @@ internal sealed class SummaryKind : CategoryKind
 
     public override IEnumerable<Candidate> Candidates() =>
     [
-        Candidate.Of(Method.Paper, () => PaperSummaryCalibration.For(this), paper => paper.Predict(this)),
-        Candidate.Of(Method.Partition, () => PartitionCalibration.For(this), partition => partition.Predict(this)),
+        Growing(Candidate.Of(Method.Paper, () => PaperSummaryCalibration.For(this), paper => paper.Predict(this))),
+        Growing(Candidate.Of(Method.Partition, () => PartitionCalibration.For(this), partition => partition.Predict(this))),
         Candidate.Of(Method.Direct, () => DirectCalibration.For(this), direct => direct.Predict(this)),
     ];
 

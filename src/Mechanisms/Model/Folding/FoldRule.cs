@@ -1,3 +1,5 @@
+using ContinualDp.Scheduling;
+
 namespace ContinualDp.Folding;
 
 /// <summary>Who an event belongs to. The numbers are part of the stored format.</summary>
@@ -28,6 +30,15 @@ internal enum KeptValues
 /// <remarks>Each rule looks at one subject or one value alone, so events can be spread over shards by that key.</remarks>
 internal readonly record struct FoldRule(SubjectKind Subjects, long? Cap, KeptValues Values)
 {
+    /// <summary>How much of a user's cap may go to one category.</summary>
+    public long? CapEach { get; init; }
+
+    /// <summary>Where caps start afresh; null where they last for life.</summary>
+    public Cycles? Period { get; init; }
+
+    /// <summary>Where different users are counted, the steps in which an event keeps its user counted. The caps are then on stays.</summary>
+    public Coverage? Stays { get; init; }
+
     /// <summary>Whether only sums matter, so that events may be added up before they are sent.</summary>
     public bool IsAdditive => Subjects == SubjectKind.None && Values != KeptValues.Presence;
 }

@@ -28,6 +28,8 @@ internal sealed class SortedCounts : ITable
         set => Set((long)key, value);
     }
 
+    public void Clear() => Keys.ToList().ForEach(key => this[key] = 0);
+
     /// <summary>The copies of all values less than <paramref name="point"/>.</summary>
     public long CountBelow(long point)
     {

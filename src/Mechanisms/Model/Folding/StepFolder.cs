@@ -3,22 +3,38 @@ using ContinualDp.Events;
 
 namespace ContinualDp.Folding;
 
-/// <summary>Applies a <see cref="FoldRule"/> to each step in turn, keeping what it needs in two tables.</summary>
+/// <summary>Applies a <see cref="FoldRule"/> to each step in turn, keeping what it needs in tables.</summary>
 /// <remarks>
 /// Rules run when a step closes, not when an event arrives: a member's joins and leaves must take effect in the order
 /// of their steps, or its part in the size could be other than 0 or 1.
 /// </remarks>
-internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values)
+/// <param name="rule">The rule.</param>
+/// <param name="subjects">What is known of each user or member.</param>
+/// <param name="values">What is kept of each value.</param>
+/// <param name="stays">The users who are counted at present, where the rule counts users.</param>
+/// <param name="folded">The last step that the tables hold.</param>
+internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values, ITable? stays = null, long folded = 0)
 {
+    private readonly UserCaps _caps = new(rule, subjects);
+    private readonly Stays? _stays = rule.Stays is { } coverage ? new Stays(coverage, stays ?? new HashTable()) : null;
+    private long _step = folded;
+
+    /// <summary>Told of each event that a cap cut, wholly or in part. That is for the data's owner alone.</summary>
+    public Action<UInt128>? OnCut { get; init; }
+
     /// <summary>A step's effective changes, sorted by key.</summary>
     public Change[] Fold(IEnumerable<StepEvents> parts)
     {
         List<Change> admitted = [];
+        _caps.BeginStep(++_step);
+        _stays?.BeginStep(_step, admitted);
         foreach (var part in rule.IsAdditive ? parts : EventOrder.Arrange(parts))
         {
             Admit(part, admitted);
         }
 
+        _stays?.EndStep();
+        _caps.EndStep();
         var changes = CollectionsMarshal.AsSpan(admitted);
         if (rule.Values == KeptValues.Presence)
         {
@@ -61,15 +77,29 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values)
         {
             var changes = rest[..events.Widths[i]];
             rest = rest[changes.Length..];
-
-            // A member's effective changes alternate, so their number tells whether it is present.
-            var counted = subjects[events.Subjects[i]];
-            var isRedundant = rule.Subjects == SubjectKind.Member && (changes[0].Delta > 0) == (counted % 2 == 1);
-            if (!isRedundant && !(counted >= rule.Cap))
+            var subject = events.Subjects[i];
+            var isWhole = rule.Subjects == SubjectKind.Member ? AdmitOfMember(subject, changes[0], admitted)
+                : _stays is null ? _caps.Admit(subject, changes, admitted)
+                : _stays.Admit(subject, changes, _caps, admitted);
+            if (!isWhole)
             {
-                subjects[events.Subjects[i]] = rule.Cap is null ? 1 - counted : counted + 1;
-                admitted.AddRange(changes);
+                OnCut?.Invoke(subject);
             }
         }
+    }
+
+    // A member's effective changes alternate, so their number tells whether it is present.
+    private bool AdmitOfMember(UInt128 member, Change change, List<Change> admitted)
+    {
+        var counted = subjects[member];
+        var isRedundant = (change.Delta > 0) == (counted % 2 == 1);
+        if (isRedundant || counted >= rule.Cap)
+        {
+            return isRedundant;
+        }
+
+        subjects[member] = rule.Cap is null ? 1 - counted : counted + 1;
+        admitted.Add(change);
+        return true;
     }
 }

@@ -8,12 +8,14 @@ internal interface ITable
     IEnumerable<UInt128> Keys { get; }
 
     long this[UInt128 key] { get; set; }
+
+    void Clear();
 }
 
 internal sealed class HashTable : ITable
 {
     // Two words take less room in a dictionary than a UInt128, which is aligned to 16 bytes.
-    private readonly Dictionary<(ulong High, ulong Low), long> _entries = [];
+    private Dictionary<(ulong High, ulong Low), long> _entries = [];
 
     public int Count => _entries.Count;
 
@@ -34,6 +36,9 @@ internal sealed class HashTable : ITable
             }
         }
     }
+
+    // A new dictionary, so that one crowded period does not hold its memory for good.
+    public void Clear() => _entries = _entries.Count == 0 ? _entries : [];
 
     private static (ulong, ulong) Words(UInt128 key) => ((ulong)(key >> 64), (ulong)key);
 }

@@ -1,4 +1,6 @@
+using ContinualDp.Binary;
 using ContinualDp.Checks;
+using ContinualDp.Scheduling;
 
 namespace ContinualDp;
 
@@ -12,7 +14,7 @@ public enum StepClock
     Wall,
 }
 
-/// <summary>A stream's steps. With times, step i covers [Start + (i-1) StepLength, Start + i StepLength).</summary>
+/// <summary>A stream's steps. With times, step i covers [Start + (i-1) StepLength, Start + i StepLength), or one day, week or month.</summary>
 public sealed record Schedule
 {
     private static readonly TimeSpan ShortestWallStep = TimeSpan.FromMilliseconds(100);
@@ -22,6 +24,13 @@ public sealed record Schedule
 
     /// <summary>The length of a step. Without one, steps have numbers and no times.</summary>
     public TimeSpan? StepLength { get; init; }
+
+    /// <summary>Makes each step a day, week or month in <see cref="Zone"/>, in place of a length. A start inside one gives a short first step.</summary>
+    public CalendarUnit? Calendar { get; init; }
+
+    /// <summary>Where days, weeks and months begin: an IANA zone such as Europe/Paris, or an offset such as +01:00. UTC by default.</summary>
+    /// <remarks>A stream keeps the zone's rules as they were known when it was created.</remarks>
+    public string? Zone { get; init; }
 
     /// <summary>When step 1 begins. On the wall clock it defaults to the time of creation, rounded down to a whole step.</summary>
     public DateTimeOffset? Start { get; init; }
@@ -35,10 +44,22 @@ public sealed record Schedule
     /// <summary>The last step that can be published: the horizon, or else the limit on steps or the end of the year 9999.</summary>
     internal long LastStep => Horizon ?? Math.Min(Limits.Horizon, StepsThatFit);
 
-    private long StepsThatFit => Start is { } start && StepLength is { } length ? (DateTimeOffset.MaxValue - start).Ticks / length.Ticks : long.MaxValue;
+    internal bool HasLengths => StepLength is not null || Calendar is not null;
+
+    /// <summary>The stream's own rules where it is stored, and otherwise those that this program knows.</summary>
+    internal ZoneRules Rules => Kept.Rules is { } kept && Kept.Zone == Zone ? kept : ZoneRules.Find(Zone, Start);
+
+    internal CalendarGrid? Grid => Calendar is { } unit ? new CalendarGrid(unit, Rules) : null;
+
+    private KeptRules Kept { get; init; }
+
+    private long StepsThatFit => Start is not null && HasLengths ? StepAt(DateTimeOffset.MaxValue) - 1 : long.MaxValue;
 
     /// <summary>Steps that the wall clock closes.</summary>
     public static Schedule Every(TimeSpan stepLength) => new() { Clock = StepClock.Wall, StepLength = stepLength };
+
+    /// <summary>Days, weeks or months that the wall clock closes.</summary>
+    public static Schedule Every(CalendarUnit unit) => new() { Clock = StepClock.Wall, Calendar = unit };
 
     /// <summary>Steps that the owner closes.</summary>
     public static Schedule Manual(long? horizon = null) => new() { Horizon = horizon };
@@ -46,6 +67,12 @@ public sealed record Schedule
     /// <summary>The step that covers a time; 0 or less before the start.</summary>
     internal long StepAt(DateTimeOffset time)
     {
+        if (Grid is { } grid)
+        {
+            var (own, first) = (grid.IndexAt(time.UtcTicks), grid.IndexAt(Start!.Value.UtcTicks));
+            return time < Start ? Math.Min(0, own - first + 1) : own - first + 1;
+        }
+
         var (steps, rest) = Math.DivRem((time - Start!.Value).Ticks, StepLength!.Value.Ticks);
         return rest < 0 ? steps : steps + 1;
     }
@@ -63,15 +90,38 @@ public sealed record Schedule
             : throw new ContinualDpException(isPresent ? ErrorReason.Finished : ErrorReason.InvalidInput, "The event falls after the stream's last step.");
     }
 
-    internal DateTimeOffset? EndOf(long step) => Start is { } start && StepLength is { } length ? start.ToUniversalTime().AddTicks(step * length.Ticks) : null;
+    /// <summary>When a step ends, in UTC; the start for step 0.</summary>
+    internal DateTimeOffset? EndOf(long step) => (Start, Grid) switch
+    {
+        ({ } start, { } grid) when step > 0 => new DateTimeOffset(grid.StartOf(grid.IndexAt(start.UtcTicks) + step), TimeSpan.Zero),
+        ({ } start, not null) => start.ToUniversalTime(),
+        ({ } start, null) when StepLength is { } length => start.ToUniversalTime().AddTicks(step * length.Ticks),
+        _ => null,
+    };
 
     /// <summary>The last step that the wall clock has closed by now.</summary>
     internal long DueAt(DateTimeOffset now) => Clock == StepClock.Wall ? Math.Clamp(StepAt(now - Grace) - 1, 0, LastStep) : 0;
 
     /// <summary>Gives a wall-clock schedule its default start.</summary>
-    internal Schedule StartedAt(DateTimeOffset now) => Clock == StepClock.Wall && Start is null
-        ? this with { Start = new DateTimeOffset(now.UtcTicks - now.UtcTicks % StepLength!.Value.Ticks, TimeSpan.Zero) }
-        : this;
+    internal Schedule StartedAt(DateTimeOffset now)
+    {
+        if (Clock != StepClock.Wall || Start is not null)
+        {
+            return this;
+        }
+
+        var start = (this with { Start = now }).Grid is { } grid
+            ? grid.StartOf(grid.IndexAt(now.UtcTicks))
+            : now.UtcTicks - now.UtcTicks % StepLength!.Value.Ticks;
+        return this with { Start = new DateTimeOffset(start, TimeSpan.Zero) };
+    }
+
+    /// <summary>What a stream stores of its zone; null for UTC.</summary>
+    internal byte[]? PackRules() => Zone is null ? null : ByteWriter.Bytes(Rules.Write);
+
+    /// <summary>The schedule of a stored stream, from its start and what <see cref="PackRules"/> gave.</summary>
+    internal Schedule Restored(DateTimeOffset? start, byte[]? rules) =>
+        this with { Start = start, Kept = new KeptRules(Zone, rules is null ? null : ZoneRules.Read(new ByteReader(rules))) };
 
     internal void Validate()
     {
@@ -82,7 +132,14 @@ public sealed record Schedule
             throw ContinualDpException.Invalid("The length of a step must be more than zero.", nameof(StepLength));
         }
 
-        if (StepLength is null && (Clock == StepClock.Wall || Start is not null))
+        Names.RequireDefined(Calendar ?? default, nameof(Calendar));
+        if (StepLength is not null && Calendar is not null)
+        {
+            throw ContinualDpException.Invalid("A step has either a length or a calendar unit, not both.", nameof(StepLength));
+        }
+
+        _ = Rules;
+        if (!HasLengths && (Clock == StepClock.Wall || Start is not null))
         {
             throw ContinualDpException.Invalid("A schedule with a start or on the wall clock needs the length of a step.", nameof(StepLength));
         }
@@ -101,5 +158,13 @@ public sealed record Schedule
         {
             throw ContinualDpException.Invalid("The steps must end before the end of the year 9999.", nameof(Horizon));
         }
+    }
+
+    // Two schedules that declare the same are equal, wherever their rules came from.
+    private readonly record struct KeptRules(string? Zone, ZoneRules? Rules)
+    {
+        public bool Equals(KeptRules other) => true;
+
+        public override int GetHashCode() => 0;
     }
 }

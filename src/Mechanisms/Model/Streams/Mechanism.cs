@@ -35,6 +35,9 @@ internal abstract class Mechanism
     /// <summary>Takes what was added since the last call to the state that does grow, to be stored by appending.</summary>
     public virtual byte[]? TakeJournalEntry() => null;
 
+    /// <summary>How many of the newest journal entries are still needed; null for all.</summary>
+    public virtual int? JournalEntriesNeeded => null;
+
     public virtual void ReplayJournalEntry(byte[] entry)
     {
     }

@@ -18,7 +18,7 @@ public enum Method
     /// <summary>Summaries that are renewed only when an answer has grown by a gap.</summary>
     Partition,
 
-    /// <summary>Summaries read off a private histogram.</summary>
+    /// <summary>Summaries, and alerts with a window or a reset, read off a private histogram.</summary>
     Direct,
 
     /// <summary>Alerts with one threshold test a category.</summary>

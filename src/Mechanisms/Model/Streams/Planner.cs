@@ -1,4 +1,3 @@
-using System.Globalization;
 using ContinualDp.Bounds;
 using ContinualDp.Checks;
 
@@ -21,16 +20,12 @@ internal static class Planner
         var chosen = Pick(kind, candidates);
         var noisy = NoiseWarning(kind, chosen.Prediction);
         string?[] warnings = [kind.Spec.Privacy.Epsilon > 10 ? "An epsilon above 10 protects very little." : null, noisy];
-        return new StreamPlan(chosen.Method, [.. candidates.Select(candidate => Forecast(kind, candidate))], Protection(kind), Promise(kind), [.. warnings.OfType<string>()])
+        return new StreamPlan(chosen.Method, [.. candidates.Select(candidate => Forecast(kind, candidate))], Wording.Protection(kind), Wording.Promise(kind), [.. warnings.OfType<string>()])
         {
+            Figures = Wording.Figures(kind),
             GuessWarning = kind.Yardstick is null ? noisy : null,
         };
     }
-
-    public static string Protection(StreamKind kind) => $"All releases together hide {kind.Protected}, at {kind.Spec.Privacy}.";
-
-    public static string Promise(StreamKind kind) =>
-        string.Create(CultureInfo.InvariantCulture, $"With a chance of {kind.Spec.Confidence * 100:0.#######}%, at all steps at once, {kind.BoundMeaning}.");
 
     /// <summary>The root mean squared error over the steps, from a sample of them.</summary>
     public static double MeanError(long steps, Func<long, NoiseSum> error) =>

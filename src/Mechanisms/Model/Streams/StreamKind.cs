@@ -1,10 +1,10 @@
 using ContinualDp.Accounting;
 using ContinualDp.Asks;
 using ContinualDp.Bounds;
-using ContinualDp.Checks;
 using ContinualDp.Events;
 using ContinualDp.Folding;
 using ContinualDp.Releases;
+using ContinualDp.Scheduling;
 
 namespace ContinualDp.Streams;
 
@@ -18,32 +18,33 @@ internal abstract class StreamKind
     /// <summary>The steps that predictions assume for an open-ended stream, and its default guess.</summary>
     private const long AssumedSize = 1_000_000;
 
-    protected StreamKind(StreamSpec spec)
+    protected StreamKind(StreamSpec spec, Powers powers = Powers.None)
     {
-        if (spec.Privacy is null || spec.Schedule is null)
-        {
-            throw ContinualDpException.Invalid("A spec needs a privacy budget and a schedule.");
-        }
-
-        if (spec.Confidence is not (>= 0.5 and <= 0.999999999))
-        {
-            throw ContinualDpException.Invalid("Confidence must be from 0.5 to 0.999999999.", nameof(spec.Confidence));
-        }
-
-        spec.Schedule.Validate();
-        Names.RequireDefined(spec.Method, nameof(spec.Method));
-        Limits.Require(spec.MaxEventsPerUser, 1, Limits.Sensitivity, "The cap on events per user", nameof(spec.MaxEventsPerUser));
-        Limits.Require(spec.Expect, 1, long.MaxValue, "The guess", nameof(spec.Expect));
-        Limits.Require(spec.Shards, 1, Limits.Shards, "The number of shards", nameof(spec.Shards));
-        if (spec.Budget is not null)
-        {
-            Limits.RequireName(spec.Budget, "A budget's name", nameof(spec.Budget));
-        }
-
-        Spec = spec;
+        SpecRules.Require(spec, Name, powers);
+        (Spec, Schedule, Cap) = (spec, spec.Schedule, SpecRules.CapOf(spec));
+        Coverage = Spans.CoverageOf(spec.Window, spec.Reset, Schedule);
+        Period = spec.Period is null ? null : Spans.CyclesOf(spec.Period, Schedule, nameof(spec.Period));
     }
 
-    public StreamSpec Spec { get; }
+    /// <summary>The spec as it was declared.</summary>
+    public StreamSpec Spec { get; private set; }
+
+    /// <summary>The spec's schedule; for a stored stream, with the start and the zone's rules that it was given.</summary>
+    public Schedule Schedule { get; }
+
+    /// <summary>The steps that each figure covers.</summary>
+    public Coverage Coverage { get; }
+
+    /// <summary>The periods of the unit, where it is what a user does in one.</summary>
+    public Cycles? Period { get; }
+
+    /// <summary>The most events, or stays, that count of one user in one period; null where users are not capped.</summary>
+    public long? Cap { get; }
+
+    public bool CountsUsers => Spec.Count == Counted.Users;
+
+    /// <summary>The steps whose changes add up to a figure. Where users are counted, a change takes each out of the window again.</summary>
+    public Coverage Summed => CountsUsers ? Coverage with { Window = null } : Coverage;
 
     public abstract string Name { get; }
 
@@ -53,12 +54,10 @@ internal abstract class StreamKind
     public virtual FoldRule Rule => RuleKeeping(KeptValues.None);
 
     /// <summary>Whether the budget covers all of a user's or member's events, not one event.</summary>
-    public virtual bool ProtectsUsers => Spec.MaxEventsPerUser is not null;
+    public virtual bool ProtectsUsers => Cap is not null;
 
     /// <summary>Whom the releases hide, in plain words.</summary>
-    public virtual string Protected => Spec.MaxEventsPerUser is { } cap
-        ? $"any one user, with all their events (only the first {Limits.Text(cap)} count)"
-        : "any one event (a person with many events is less well hidden)";
+    public virtual string Protected => Wording.Protected(this);
 
     /// <summary>What a bound promises, in plain words.</summary>
     public virtual string BoundMeaning => "every value is within its bound of the true one";
@@ -75,11 +74,24 @@ internal abstract class StreamKind
     /// <summary>The size that a bound must stay under for answers to be of use, where the spec tells it better than <see cref="Expected"/>.</summary>
     public virtual (long Size, string Source)? Yardstick => null;
 
-    public long EventsPerUnit => Spec.MaxEventsPerUser ?? 1;
+    public long EventsPerUnit => Cap ?? 1;
 
     public Allowance Allowance => Allowance.Of(Spec.Privacy);
 
     public FailureShare Failure => new(1 - Spec.Confidence, Horizon);
+
+    /// <summary>The kind of a stream whose schedule has been given its start and its zone's rules.</summary>
+    public static StreamKind Of(StreamSpec declared, Schedule schedule)
+    {
+        var kind = (declared with { Schedule = schedule }).CreateKind();
+        kind.Spec = kind.Spec with { Schedule = declared.Schedule };
+        if (schedule.Start is null && (kind.Period?.Unit ?? kind.Coverage.Reset?.Unit) is not null)
+        {
+            throw ContinualDpException.Invalid("Days, weeks and months need a schedule with a start.", nameof(schedule.Start));
+        }
+
+        return kind;
+    }
 
     /// <summary>Adds one event's changes, within the spec's limits, or refuses the event.</summary>
     public abstract void Encode(in RawEvent raw, List<Change> changes);
@@ -115,8 +127,12 @@ internal abstract class StreamKind
     public Release Release(long step, Answers answers, Schedule schedule, IReadOnlyList<string>? series = null) =>
         new(step, schedule.EndOf(step), series ?? Series, answers);
 
-    protected FoldRule RuleKeeping(KeptValues values) =>
-        new(Spec.MaxEventsPerUser is null ? SubjectKind.None : SubjectKind.User, Spec.MaxEventsPerUser, values);
+    protected FoldRule RuleKeeping(KeptValues values) => new(Cap is null ? SubjectKind.None : SubjectKind.User, Cap, values)
+    {
+        CapEach = Spec.MaxEventsPerCategory,
+        Period = Period,
+        Stays = CountsUsers ? Coverage : null,
+    };
 
     protected static void RequireAskCount(IReadOnlyList<Ask>? asks, int least)
     {

@@ -15,6 +15,9 @@ public sealed class StreamPlan
     /// <summary>What is protected, in plain words.</summary>
     public string Protection { get; }
 
+    /// <summary>What each figure counts and covers, in plain words, such as "different users in the last 30 days".</summary>
+    public string Figures { get; internal init; } = "";
+
     /// <summary>What the bounds promise, in plain words.</summary>
     public string Promise { get; }
 

@@ -23,7 +23,23 @@ public abstract partial record StreamSpec
     public Method Method { get; init; }
 
     /// <summary>Protects users instead of single events. Each user counts for at most their first so many events, and every event must name its user.</summary>
+    /// <remarks>Where users are counted, it caps how often a user comes to be counted in a category, and is 1 by default.</remarks>
     public long? MaxEventsPerUser { get; init; }
+
+    /// <summary>Of a user's events that count, the most in any one category. With a delta, a small number gives less noise.</summary>
+    public long? MaxEventsPerCategory { get; init; }
+
+    /// <summary>Hides what one user does in each such span, and starts their caps afresh in each. A user active in k periods has k times the epsilon.</summary>
+    public StepSpan? Period { get; init; }
+
+    /// <summary>Makes each figure cover the last such span, not all steps from the start.</summary>
+    public StepSpan? Window { get; init; }
+
+    /// <summary>Makes each figure cover the current such span so far, such as today.</summary>
+    public StepSpan? Reset { get; init; }
+
+    /// <summary>Whether figures count events or different users.</summary>
+    public Counted Count { get; init; }
 
     /// <summary>A public guess of the largest answer, or of the number of updates of a set. It guides tuning and never affects privacy.</summary>
     public long? Expect { get; init; }

@@ -1,0 +1,86 @@
+using ContinualDp.Binary;
+using ContinualDp.Contracts;
+using ContinualDp.Scheduling;
+using ContinualDp.Streams;
+
+namespace ContinualDp.Grains.Budgets;
+
+/// <summary>The periods of a budget, in each of which its total holds.</summary>
+/// <remarks>
+/// What one user does in one of these periods lies in one unit of each stream that is charged, so it costs each stream that
+/// covers the period its epsilon once, and the others nothing.
+/// </remarks>
+internal sealed class BudgetPeriods
+{
+    // More than a century of days. Boundaries that are a fixed time apart agree for good once two do.
+    private const int BoundariesToCheck = 40_000;
+
+    // The zone's rules must reach back to streams that replay old data.
+    private static readonly DateTimeOffset Earliest = new(1900, 1, 1, 0, 0, 0, TimeSpan.Zero);
+
+    private readonly CalendarGrid? _grid;
+    private readonly long _origin;
+    private readonly long _length;
+
+    public BudgetPeriods(BudgetPeriod period)
+    {
+        var span = StepSpan.Parse(period.Span);
+        var rules = period.ZoneRules is { } stored ? ZoneRules.Read(new ByteReader(stored)) : ZoneRules.Utc;
+        _grid = span.Unit is { } unit ? new CalendarGrid(unit, rules) : null;
+        (_origin, _length) = (period.Origin?.UtcTicks ?? 0, span.Duration?.Ticks ?? 0);
+    }
+
+    public static BudgetPeriod? Declare(string? span, string? zone, PrivacyUnit unit)
+    {
+        if (span is null)
+        {
+            return zone is null ? null : throw ContinualDpException.Invalid("A zone is for a budget with a period.", "Zone");
+        }
+
+        if (unit != PrivacyUnit.User)
+        {
+            throw ContinualDpException.Invalid("A budget with a period is per user.", "Per");
+        }
+
+        var parsed = StepSpan.Parse(span);
+        if (parsed.StepCount is not null)
+        {
+            throw ContinualDpException.Invalid("A budget has no steps of its own. Give its period as day, week, month or a duration such as 24h.", "Period");
+        }
+
+        var rules = zone is null || parsed.Unit is null ? null : ZoneRules.Find(zone, Earliest);
+        return new BudgetPeriod(parsed.ToString(), rules?.Zone, rules is null ? null : ByteWriter.Bytes(rules.Write), null);
+    }
+
+    public DateTimeOffset Floor(DateTimeOffset time) => new(Math.Max(0, StartOfPeriod(time.UtcTicks, later: 0)), TimeSpan.Zero);
+
+    /// <summary>The end of the period that the instant before this one lies in; null past the calendar.</summary>
+    public DateTimeOffset? Ceiling(DateTimeOffset time) =>
+        StartOfPeriod(time.UtcTicks - 1, later: 1) is var end && end <= DateTime.MaxValue.Ticks ? new DateTimeOffset(end, TimeSpan.Zero) : null;
+
+    /// <summary>The first time at which a period of the stream ends inside one of these; null if none does.</summary>
+    public DateTimeOffset? FirstSplit(StreamKind stream)
+    {
+        var (step, lastStep) = (0L, stream.Schedule.LastStep);
+        for (var left = BoundariesToCheck; left > 0 && (step = stream.Period!.LastOf(step + 1)) < lastStep; left--)
+        {
+            if (stream.Schedule.EndOf(step)!.Value is var end && Floor(end) != end)
+            {
+                return end;
+            }
+        }
+
+        return null;
+    }
+
+    private long StartOfPeriod(long time, int later)
+    {
+        if (_grid is { } grid)
+        {
+            return grid.StartOf(grid.IndexAt(time) + later);
+        }
+
+        var into = (time - _origin) % _length;
+        return time - (into < 0 ? into + _length : into) + later * _length;
+    }
+}

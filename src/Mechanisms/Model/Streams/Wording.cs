@@ -1,0 +1,52 @@
+using System.Globalization;
+using ContinualDp.Checks;
+
+namespace ContinualDp.Streams;
+
+/// <summary>A stream's promises in plain words, the same in C#, the console and HTTP.</summary>
+internal static class Wording
+{
+    public static string Protection(StreamKind kind)
+    {
+        var promise = $"All releases together hide {kind.Protected}, at {kind.Spec.Privacy}.";
+        var delta = kind.Spec.Privacy.Delta > 0 ? ", and a delta that grows faster" : "";
+        return kind.Spec.Period is null ? promise : $"{promise} A user who is active in k such periods is hidden at k times that epsilon{delta}.";
+    }
+
+    public static string Promise(StreamKind kind) =>
+        string.Create(CultureInfo.InvariantCulture, $"With a chance of {kind.Spec.Confidence * 100:0.#######}%, at all steps at once, {kind.BoundMeaning}.");
+
+    public static string Protected(StreamKind kind)
+    {
+        if (kind.Cap is not { } cap)
+        {
+            return "any one event (a person with many events is less well hidden)";
+        }
+
+        var each = kind.Spec.MaxEventsPerCategory is { } most ? $", at most {Limits.Text(most)} in one category" : "";
+        var limit = kind.CountsUsers
+            ? $"a user comes to be counted at most {(cap == 1 ? "once" : $"{Limits.Text(cap)} times")}"
+            : $"only {(kind.Spec.Period is null ? "the" : "their")} first {Limits.Text(cap)} {(kind.Spec.Period is null ? "" : "events ")}count";
+        return kind.Spec.Period is { } period
+            ? $"what any one user does in {One(period)} (in each, {limit}{each})"
+            : $"any one user, with all their events ({limit}{each})";
+    }
+
+    /// <summary>The unit in a word or three, to follow an epsilon: "event", "user", "user and day".</summary>
+    public static string Unit(StreamKind kind) => Unit(kind.ProtectsUsers, kind.Spec.Period);
+
+    public static string Unit(bool protectsUsers, StepSpan? period) => !protectsUsers ? "event" : period is null ? "user" : $"user and {period.InWords()}";
+
+    /// <summary>What a figure counts and covers: "events from the start", "different users in the last 30 days".</summary>
+    public static string Figures(StreamKind kind) => $"{(kind.CountsUsers ? "different users" : "events")} {Covered(kind)}";
+
+    public static string Covered(StreamKind kind) => kind.Spec switch
+    {
+        _ when kind.Coverage.Longest == 1 => $"in each {kind.Schedule.Calendar?.Name() ?? "step"}",
+        { Window: { } window } => $"in the last {window.InWords()}",
+        { Reset: { } reset } => $"in the current {reset.InWords()} so far",
+        _ => "from the start",
+    };
+
+    private static string One(StepSpan period) => period.InWords() is var words && char.IsDigit(words[0]) ? $"one period of {words}" : $"one {words}";
+}
