@@ -50,7 +50,7 @@ public sealed class StorageStructureTests
                     table[(UInt128)key] = plain[key] = random.Next(3);
                 }
 
-                table.Log(table.TakeEdits());
+                await table.LogAsync(table.TakeEdits());
                 await table.TidyAsync();
                 await head.CommitAsync(table.Save);
                 if (commit % reloadEvery == 0)
