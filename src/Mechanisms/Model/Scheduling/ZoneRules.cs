@@ -10,6 +10,9 @@ internal sealed class ZoneRules
     // Every one of the fourteen calendars occurs in any 40 years.
     private const int YearsToRepeat = 40;
     private const int FirstYearToRepeat = 2040;
+
+    // Some zones, such as Gaza, have changes that follow the moon listed into the 2080s.
+    private const int FirstRegularYear = 2090;
     private const int YearOfPlans = 2025;
 
     private static readonly ConcurrentDictionary<(string Zone, int Year), ZoneRules> Known = [];
@@ -45,9 +48,9 @@ internal sealed class ZoneRules
         var firstYear = Math.Max(1, start?.UtcDateTime.Year - 1 ?? YearOfPlans);
         return Known.GetOrAdd((ZoneDatabase.Canonical(zone), firstYear), static key =>
         {
-            var lastYear = Math.Min(DateTime.MaxValue.Year, Math.Max(key.Year, FirstYearToRepeat) + YearsToRepeat);
-            var (changes, offsets) = ZoneDatabase.Changes(key.Zone, key.Year, lastYear);
-            return new ZoneRules(key.Zone, lastYear, changes, offsets);
+            var (brief, full) = (Listed(key.Zone, key.Year, FirstYearToRepeat), Listed(key.Zone, key.Year, FirstRegularYear));
+            bool AgreeAt(long time) => brief.OffsetAt(time) == full.OffsetAt(time);
+            return Array.TrueForAll(full._changes, change => AgreeAt(change - 1) && AgreeAt(change)) ? brief : full;
         });
     }
 
@@ -97,6 +100,13 @@ internal sealed class ZoneRules
         }
 
         return late;
+    }
+
+    private static ZoneRules Listed(string zone, int firstYear, int firstToRepeat)
+    {
+        var lastYear = Math.Min(DateTime.MaxValue.Year, Math.Max(firstYear, firstToRepeat) + YearsToRepeat);
+        var (changes, offsets) = ZoneDatabase.Changes(zone, firstYear, lastYear);
+        return new ZoneRules(zone, lastYear, changes, offsets);
     }
 
     private long InListedYear(long utcTicks)
