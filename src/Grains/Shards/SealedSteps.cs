@@ -21,7 +21,7 @@ internal sealed class SealedSteps
     {
         Forgotten = stored?.Number() ?? 0;
         var (subjects, values) = (new LoggedTable(new HashTable(), head, stored), new LoggedTable(_counts, head, stored));
-        var stays = rule.Stays is null ? null : new LoggedTable(new HashTable(), head, stored);
+        var stays = rule.Stays is null ? null : new LoggedTable(new HashTable(), head, stored, rule.Stays.Value.Window);
         _tables = stays is null ? [subjects, values] : [subjects, values, stays];
         _folder = new StepFolder(rule, subjects, values, stays, Forgotten);
     }
@@ -61,9 +61,9 @@ internal sealed class SealedSteps
         Forgotten = through;
         foreach (var (index, table) in _tables.Index())
         {
-            foreach (var step in forgotten)
+            foreach (var (place, step) in forgotten.Index())
             {
-                await table.LogAsync(step.Edits[index]);
+                await table.LogStepAsync(step.Edits[index], through - forgotten.Count + place + 1);
             }
 
             await (_steps.Count == 0 ? table.TidyAsync() : Task.CompletedTask);

@@ -13,12 +13,19 @@ internal sealed record TableEdits(List<byte[]> Entries, int Count, bool FollowCl
 /// <remarks>
 /// Once most of the log is outdated, a sweep copies the live rows to its end, one for every two new edits, and then drops
 /// the part before the sweep. So no commit is large, and the log stays within a few times the table.
+/// Where every row is removed a fixed number of steps after it was last set, the log needs neither removals nor sweeps: it
+/// drops the steps that are too old.
 /// </remarks>
 internal sealed class LoggedTable : ITable
 {
     private const int EntryBytes = 256 << 10;
     private const int FewestToSweep = 16;
 
+    // Rows with a lifetime have keyed hashes as keys, so this one is free to mark the end of a step's edits.
+    private static readonly UInt128 StepMark = 0;
+
+    private readonly Queue<(long Step, long LastEntry)> _marks = [];
+    private readonly long? _lifetime;
     private readonly ITable _table;
     private readonly PagedLog _log;
     private List<byte[]> _editEntries = [];
@@ -30,9 +37,9 @@ internal sealed class LoggedTable : ITable
     private Sweep? _sweep;
     private Queue<UInt128>? _keysToSweep;
 
-    public LoggedTable(ITable table, HeadRecord head, ByteReader? stored)
+    public LoggedTable(ITable table, HeadRecord head, ByteReader? stored, long? lifetime = null)
     {
-        (_table, _log) = (table, new PagedLog(head, stored));
+        (_table, _log, _lifetime) = (table, new PagedLog(head, stored), lifetime);
         _logged = stored?.Number() ?? 0;
         _sweep = stored?.Flag() == true ? new Sweep(stored.Number(), stored.Number(), stored.Id()) : null;
     }
@@ -54,7 +61,15 @@ internal sealed class LoggedTable : ITable
         {
             for (var reader = new ByteReader(entry.Content); !reader.AtEnd;)
             {
-                _table[(UInt128)reader.Wide()] = reader.Number();
+                var (key, value) = ((UInt128)reader.Wide(), reader.Number());
+                if (_lifetime is not null && key == StepMark)
+                {
+                    _marks.Enqueue((value, entry.Number));
+                }
+                else
+                {
+                    _table[key] = value;
+                }
             }
         }
     }
@@ -89,10 +104,26 @@ internal sealed class LoggedTable : ITable
         _loggedSinceTidy += edits.Count;
     }
 
+    /// <summary>Logs a step's edits, and drops those of the steps whose rows have outlived their lifetime.</summary>
+    public async Task LogStepAsync(TableEdits edits, long step)
+    {
+        await LogAsync(edits);
+        if (_lifetime is not null && edits.Entries.Count > 0)
+        {
+            _log.Append(ByteWriter.Bytes(writer => WriteRow(writer, StepMark, step)));
+            _marks.Enqueue((step, _log.Last));
+        }
+
+        while (_marks.TryPeek(out var oldest) && oldest.Step + _lifetime <= step)
+        {
+            await _log.TrimAsync(_marks.Dequeue().LastEntry);
+        }
+    }
+
     /// <summary>Takes the sweep further. Every edit must have been logged, since it copies from memory.</summary>
     public async Task TidyAsync()
     {
-        if (_sweep is null && _logged > 3L * _table.Count + FewestToSweep)
+        if (_lifetime is null && _sweep is null && _logged > 3L * _table.Count + FewestToSweep)
         {
             _sweep = new Sweep(_log.Last, _logged, 0);
         }
@@ -136,6 +167,12 @@ internal sealed class LoggedTable : ITable
         }
     }
 
+    private static void WriteRow(ByteWriter writer, UInt128 key, long value)
+    {
+        writer.Wide((Int128)key);
+        writer.Number(value);
+    }
+
     private Task DropLogAsync()
     {
         (_logged, _sweep, _keysToSweep) = (0, null, null);
@@ -145,8 +182,11 @@ internal sealed class LoggedTable : ITable
     private void Record(UInt128 key, long value)
     {
         _edits++;
-        _editWriter.Wide((Int128)key);
-        _editWriter.Number(value);
+        if (value != 0 || _lifetime is null)
+        {
+            WriteRow(_editWriter, key, value);
+        }
+
         if (_editWriter.Length >= EntryBytes)
         {
             EndEntry();

@@ -25,6 +25,46 @@ public sealed class RetentionTests(ClusterFixture fixture) : ClusterTest(fixture
         await EventuallyAsync(() => Task.FromResult(ShardRecords(stream).Sum(record => record.Length) < 1000));
     }
 
+    [Theory]
+    [InlineData(Counted.Events, null, null, 3)]
+    [InlineData(Counted.Users, null, "3", 3)]
+    [InlineData(Counted.Users, "4", null, 5)]
+    public async Task Users_leave_storage_when_their_period_and_stay_end(Counted count, string window, string reset, int lastStep)
+    {
+        var stream = await CreateAsync(Counter with
+        {
+            Count = count,
+            MaxEventsPerUser = 1,
+            Period = StepSpan.Steps(3),
+            Window = window is null ? null : StepSpan.Parse(window),
+            Reset = reset is null ? null : StepSpan.Parse(reset),
+        });
+        await WriteAsync(stream, Enumerable.Range(0, 1000).Select(user => new CountEvent { User = $"user {user}" }));
+        await stream.AdvanceToAsync(lastStep - 1);
+        Assert.InRange(ShardRecords(stream).Sum(record => record.Length), 16_000, int.MaxValue);
+
+        await stream.AdvanceToAsync(lastStep);
+
+        await EventuallyAsync(() => Task.FromResult(ShardRecords(stream).Sum(record => record.Length) < 1000));
+    }
+
+    [Fact]
+    public async Task Users_leave_storage_with_the_window_while_others_keep_coming()
+    {
+        const int Users = 500;
+        var stream = await CreateAsync(Counter with { Count = Counted.Users, Period = StepSpan.Steps(1), Window = StepSpan.Steps(4) });
+        for (var step = 1; step <= 12; step++)
+        {
+            await WriteAsync(stream, Enumerable.Range(step * Users, Users).Select(user => new CountEvent { User = $"user {user}" }));
+            await (step == 6 ? Cluster.DeactivateAllAsync() : Task.CompletedTask);
+
+            Assert.Equal([Users * Math.Min(step, 4)], Values(await stream.AdvanceAsync()));
+
+            // A row takes 20 bytes, so a fifth step's would not fit.
+            await EventuallyAsync(() => Task.FromResult(ShardRecords(stream).Sum(record => record.Length) < 4.5 * Users * 20));
+        }
+    }
+
     // Amounts are marks: each is stored in the five bytes that only its own event has.
     [Fact]
     public void Events_stay_until_their_step_is_published_and_no_longer() => Gen.Select(Gen.Int[1, 40].Array[1, 12].Array[1, 8], Gen.Int[0, 3]).Check(

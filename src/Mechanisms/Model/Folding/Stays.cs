@@ -69,21 +69,23 @@ internal sealed class Stays(Coverage coverage, ITable table)
             // Without a window, the step matters only for its period.
             if (coverage.Window is null ? last < caps.FirstOfPeriod : last < _step)
             {
-                Extend(row, category, isNew: last == 0);
+                Extend(row, category);
             }
         }
 
         return isWhole;
     }
 
-    private void Extend(UInt128 row, long category, bool isNew)
+    private void Extend(UInt128 row, long category)
     {
         table[row] = _step;
         if (_rowsByStep is not null)
         {
             _rowsByStep.TryAdd(_step, []);
             _rowsByStep[_step].Add(row);
-            if (isNew && category != 0)
+
+            // Both rows are set each time, since storage keeps only the edits of the window's steps.
+            if (category != 0)
             {
                 table[row | CategoryRow] = category;
             }
