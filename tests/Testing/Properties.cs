@@ -5,10 +5,14 @@ namespace ContinualDp.Testing;
 /// <summary>Runs CsCheck generators from a fixed seed. Its own seed argument fixes only the first case.</summary>
 internal static class Properties
 {
-    public static void Check<T>(this Gen<T> generator, Action<T> assert, int iterations = 200)
+    public static void Check<T>(this Gen<T> generator, Action<T> assert, int iterations = 200) =>
+        CheckEach([generator], assert, iterations);
+
+    /// <summary>Gives each generator cases of its own, so that those which are built alike do not draw alike.</summary>
+    public static void CheckEach<T>(this IEnumerable<Gen<T>> generators, Action<T> assert, int iterations)
     {
         var cases = new PCG(1, 2026);
-        for (var i = 0; i < iterations; i++)
+        foreach (var generator in generators.SelectMany(generator => Enumerable.Repeat(generator, iterations)))
         {
             generator.Sample(assert, seed: new PCG(1, cases.Next64()).ToString(), iter: 1, threads: 1);
         }
