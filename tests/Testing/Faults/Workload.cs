@@ -26,7 +26,7 @@ internal sealed class Workload<TEvent>(StreamSpec<TEvent> spec, Func<Random, int
         var expected = steps.Select(step => (Release: local.Step(step.SelectMany(events => events)), Answers: asks is [] ? null : local.Query(asks))).ToArray();
 
         var name = $"schedule-{seed}";
-        await clusters[0].CreateBudgetAsync(name, spec.Privacy, spec.CreateKind().ProtectsUsers ? PrivacyUnit.User : PrivacyUnit.Event);
+        await CreateBudgetAsync(clusters[0], name);
         var streams = await Task.WhenAll(clusters.Select(cluster => cluster.CreateAsync(name, spec with { Budget = name })));
         var writers = Array.ConvertAll(streams, stream => stream.CreateWriter());
         var (shown, answered) = (new ConcurrentBag<Release>(), new ConcurrentBag<Release>());
@@ -72,7 +72,22 @@ internal sealed class Workload<TEvent>(StreamSpec<TEvent> spec, Func<Random, int
         Require(answered.All(answers => answers is null || answers.Values.SequenceEqual(expected[answers.Step - 1].Answers.Values)), "An answer differs from the fault-free one.");
         Require((await clusters[1].GetBudgetAsync(name)).Charges.Count == 1, "The budget was not charged once.");
         await reopened.DeleteAsync();
+        if (spec.Period is not null)
+        {
+            var (charge, end) = ((await clusters[1].GetBudgetAsync(name)).Charges.Single(), history[^1].Time);
+            Require(charge.From <= spec.Schedule.Start && charge.Until >= end, "The wrong periods were freed.");
+        }
     }
+
+    private Task<BudgetInfo> CreateBudgetAsync(PrivateStreams cluster, string name) => spec switch
+    {
+        { Period: null } =>
+            cluster.CreateBudgetAsync(name, spec.Privacy, spec.CreateKind().ProtectsUsers ? PrivacyUnit.User : PrivacyUnit.Event),
+
+        // Steps of a fixed length leave midnight when the clocks change, so only their own length fits inside their periods.
+        { Schedule.StepLength: { } length } => cluster.CreatePeriodBudgetAsync(name, spec.Privacy, StepSpan.Of(length)),
+        _ => cluster.CreatePeriodBudgetAsync(name, spec.Privacy, spec.Period, spec.Schedule.Zone),
+    };
 
     private static void Require(bool holds, string fault)
     {

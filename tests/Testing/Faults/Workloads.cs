@@ -7,21 +7,41 @@ internal static class Workloads
 
     private static readonly Func<Random, IWorkload>[] Kinds = [Counter, Histogram, Ranges, Predecessor, Summary, Alerts, Cardinality];
 
-    public static IWorkload For(int seed) => Kinds[seed % Kinds.Length](new Random(seed));
+    // Those with a zone cross a change of the clocks and the end of a month.
+    private static readonly (Schedule Schedule, string[] Cycles)[] Timetables =
+    [
+        (new() { Start = DateTimeOffset.UnixEpoch, StepLength = TimeSpan.FromHours(1) }, ["1h", "3h"]),
+        (new() { Start = Utc(2024, 3, 30), StepLength = TimeSpan.FromHours(8), Zone = "Europe/London" }, ["16h", "day"]),
+        (new() { Start = Utc(2024, 10, 24), Calendar = CalendarUnit.Day, Zone = "Europe/Paris" }, ["day", "week", "month"]),
+    ];
+
+    // Generators with nearby seeds draw alike, and would miss whole combinations.
+    public static IWorkload For(int seed) => Kinds[seed % Kinds.Length](new Random(BitConverter.ToInt32(Seeded.Key(seed))));
 
     private static Workload<CountEvent> Counter(Random random)
     {
         var cap = Cap(random);
+        var spec = new CounterSpec { Privacy = new(1m, 1e-6m), MaxEventsPerUser = cap, Count = CountFor(cap, random) };
+        var hasAmounts = spec.Count == Counted.Events;
         return new Workload<CountEvent>(
-            Varied(new CounterSpec { Privacy = new(1m, 1e-6m), MaxAmount = 9, MaxEventsPerUser = cap }, random),
-            (dice, writer) => new CountEvent { Amount = dice.Next(1, 20), User = User(cap, dice, writer) });
+            Varied(spec with { MaxAmount = hasAmounts ? 9 : null }, random),
+            (dice, writer) => new CountEvent { Amount = hasAmounts ? dice.Next(1, 20) : null, User = User(cap, dice, writer) });
     }
 
     private static Workload<CategoryEvent> Histogram(Random random)
     {
         var (cap, names) = (Cap(random), Seeded.Names(random.Next(1, 60)));
+        var spec = new HistogramSpec
+        {
+            Privacy = new(1m, 1e-6m),
+            Categories = names,
+            MaxCategoriesPerEvent = 2,
+            MaxEventsPerUser = cap,
+            MaxEventsPerCategory = cap is null || random.Next(4) == 0 ? null : 1,
+            Count = CountFor(cap, random),
+        };
         return new Workload<CategoryEvent>(
-            Varied(new HistogramSpec { Privacy = new(1m, 1e-6m), Categories = names, MaxCategoriesPerEvent = 2, MaxEventsPerUser = cap }, random),
+            Varied(spec, random),
             (dice, writer) => new CategoryEvent(dice.GetItems(names, 3)) { User = User(cap, dice, writer) });
     }
 
@@ -70,6 +90,10 @@ internal static class Workloads
         return new(Varied(spec, random), (dice, writer) => dice.Next(3) == 0 ? MemberEvent.Leave(User(1, dice, writer)) : MemberEvent.Join(User(1, dice, writer)));
     }
 
+    private static DateTimeOffset Utc(int year, int month, int day) => new(year, month, day, 0, 0, 0, TimeSpan.Zero);
+
+    private static Counted CountFor(long? cap, Random random) => cap is null || random.Next(2) == 0 ? Counted.Events : Counted.Users;
+
     private static Repeats RepeatsFor(long? cap, Random random) => cap is null && random.Next(2) == 0 ? Repeats.Ignore : Repeats.Count;
 
     private static long Value(Random random, int writer) => 2 * random.Next(-25, 75) + writer;
@@ -80,10 +104,19 @@ internal static class Workloads
 
     private static StreamSpec<TEvent> Varied<TEvent>(StreamSpec<TEvent> spec, Random random)
     {
+        var (schedule, cycles) = Timetables[random.Next(Timetables.Length)];
+        StepSpan Cycle() => StepSpan.Parse(cycles[random.Next(cycles.Length)]);
         spec = spec with
         {
             Shards = random.Next(1, 4),
-            Schedule = new() { Start = DateTimeOffset.UnixEpoch, StepLength = TimeSpan.FromHours(1), Horizon = random.Next(3) == 0 ? null : Steps },
+            Schedule = schedule with { Horizon = random.Next(3) == 0 ? null : Steps },
+            Period = spec.MaxEventsPerUser is null || random.Next(3) == 0 ? null : Cycle(),
+        };
+        spec = (spec is CounterSpec or CategorySpec ? random.Next(3) : 0) switch
+        {
+            1 => spec with { Window = StepSpan.Steps(random.Next(1, 6)) },
+            2 => spec with { Reset = Cycle() },
+            _ => spec,
         };
         var methods = spec.CreateKind().Candidates().Where(candidate => candidate.Obstacle is null).ToList();
         return spec with { Method = methods[random.Next(methods.Count)].Method };
