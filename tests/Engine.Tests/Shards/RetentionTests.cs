@@ -29,7 +29,7 @@ public sealed class RetentionTests(ClusterFixture fixture) : ClusterTest(fixture
     [InlineData(Counted.Events, null, null, 3)]
     [InlineData(Counted.Users, null, "3", 3)]
     [InlineData(Counted.Users, "4", null, 5)]
-    public async Task Users_leave_storage_when_their_period_and_stay_end(Counted count, string window, string reset, int lastStep)
+    public async Task Users_leave_storage_when_their_period_and_stay_end(Counted count, string? window, string? reset, int lastStep)
     {
         var stream = await CreateAsync(Counter with
         {

@@ -47,7 +47,7 @@ public sealed class WindowAccuracyTests
     [InlineData(Method.Factorized, "1", null, Counted.Events)]
     [InlineData(Method.Tree, null, "month", Counted.Events)]
     [InlineData(Method.Tree, "30", null, Counted.Users)]
-    public void The_published_error_is_the_real_one(Method method, string window, string reset, Counted count)
+    public void The_published_error_is_the_real_one(Method method, string? window, string? reset, Counted count)
     {
         var spec = new HistogramSpec
         {

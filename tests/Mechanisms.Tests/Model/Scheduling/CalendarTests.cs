@@ -67,7 +67,7 @@ public sealed class CalendarTests
     [InlineData("Europe/London")]
     [InlineData("Australia/Lord_Howe")]
     [InlineData("America/New_York")]
-    public void The_years_1_and_9999_run_to_the_end_of_the_calendar(string zone)
+    public void The_years_1_and_9999_run_to_the_end_of_the_calendar(string? zone)
     {
         foreach (var unit in Enum.GetValues<CalendarUnit>())
         {
