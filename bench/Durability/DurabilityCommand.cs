@@ -18,6 +18,8 @@ internal static class DurabilityCommand
                 ["faults"] = (_, parsed) => SimulateAsync(parsed.GetValue(first), parsed.GetValue(schedules), parsed.GetValue(kills)),
                 ["bytes"] = (report, _) => StorageGrowth.BytesPerStepAsync(report),
                 ["elements"] = (report, _) => StorageGrowth.TenMillionElementsAsync(report),
+                ["year-users"] = (report, _) => YearOfUsers.CountUsersAsync(report),
+                ["year-capped"] = (report, _) => YearOfUsers.CountCappedAsync(report),
             },
             first,
             schedules,

@@ -13,6 +13,7 @@ internal static class SpeedCommand
             new()
             {
                 ["loops"] = (report, _) => Task.Run(() => SmallLoops.Run(report)),
+                ["windows"] = (report, _) => WindowSpeed.RunAsync(report),
                 ["ingest"] = (report, _) => OnClusterAsync(report, ClientSpeed.IngestAsync),
                 ["reads"] = (report, _) => OnClusterAsync(report, ClientSpeed.ReadAsync),
                 ["tree"] = (report, _) => OnClusterAsync(report, ClientSpeed.WalkAsync),
