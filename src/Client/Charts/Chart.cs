@@ -14,19 +14,20 @@ internal sealed class Chart
 {
     // Okabe and Ito's colours, which colour-blind readers can tell apart, with grey and violet for black and yellow.
     private static readonly string[] Colors = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c6bd1", "#8a8a8a"];
-    private static readonly long[] RoundMonths = [1, 2, 3, 6];
-    private static readonly long[] RoundSeconds = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600];
 
     private readonly Release _first;
     private readonly Release _last;
+    private readonly TimeAxis? _times;
 
     private Chart(Timeline timeline, Reading reading)
     {
         var samples = timeline.Samples;
         var shown = timeline.Leading(Colors.Length, index => timeline.Readings[index] == reading);
         (Reading, _first, _last) = (reading, samples[0].Release, samples[^1].Release);
+        _times = (_first.Time, _last.Time) is ({ } start, { } end) ? new TimeAxis(timeline.Schedule, start, end) : null;
         Omitted = timeline.Readings.Count(other => other == reading) - shown.Length;
-        Lines = [.. shown.Select((index, place) => new ChartLine(NameOf(timeline, index), Colors[place], [.. samples.Select(moment => PointOf(moment, index, place, shown.Length))]))];
+        Lines = [.. shown.Select((index, place) =>
+            new ChartLine(NameOf(timeline, index), Colors[place], PointsOf(timeline, index, lane: shown.Length - 1 - place)))];
 
         double[] heights = [.. Lines.SelectMany(line => line.Points)
             .SelectMany(point => new[] { point.Value - (point.Bound ?? 0), point.Value + (point.Bound ?? 0), point.Truth }).OfType<double>()];
@@ -42,6 +43,9 @@ internal sealed class Chart
 
     /// <summary>How many series did not fit.</summary>
     public int Omitted { get; }
+
+    /// <summary>How to read the times; empty where steps have none.</summary>
+    public string TimeNote => _times?.Note ?? "";
 
     public bool IsEmpty { get; }
 
@@ -69,61 +73,35 @@ internal sealed class Chart
             return Lines.Select((line, place) => (Up(Lines.Length - 1 - place + 0.1), line.Name));
         }
 
-        var gap = RoundGap((High - Low) / most);
+        var gap = Round.Gap((High - Low) / most);
         var first = Math.Ceiling(Low / gap);
         return Enumerable.Range(0, (int)(Math.Floor(High / gap) - first) + 1)
             .Select(index => (first + index) * gap)
             .Select(value => (Up(value), (value + 0.0).ToString("N0", CultureInfo.InvariantCulture)));
     }
 
-    /// <summary>Round times in UTC, or round step numbers, at most about so many.</summary>
-    public IEnumerable<(double Across, string Label)> StepTicks(int most)
-    {
-        if (_first.Time is not { } start || _last.Time is not { } end)
-        {
-            var gap = (long)RoundGap((_last.Step - _first.Step + 1.0) / most);
-            return Multiples(gap, _first.Step, _last.Step).Select(step => (Across(step), $"step {Limits.Text(step)}"));
-        }
-
-        var rough = (end - start).TotalSeconds / most;
-        if (rough > 20 * TimeSpan.SecondsPerDay)
-        {
-            var months = rough / (30.4 * TimeSpan.SecondsPerDay);
-            var gap = RoundMonths.FirstOrDefault(round => round >= months, 12 * (long)RoundGap(months / 12));
-            return Multiples(gap, 12 * start.AddTicks(-1).Year + start.AddTicks(-1).Month, 12 * end.Year + end.Month - 1)
-                .Select(month => Tick(new DateTime((int)month / 12, (int)month % 12 + 1, 1).Ticks, gap < 12 ? "yyyy-MM" : "yyyy"));
-        }
-
-        var seconds = RoundSeconds.FirstOrDefault(round => round >= rough, (long)RoundGap(rough / TimeSpan.SecondsPerDay) * TimeSpan.SecondsPerDay);
-        var format = seconds >= TimeSpan.SecondsPerDay ? "yyyy-MM-dd" : seconds >= TimeSpan.SecondsPerMinute || start == end ? "yyyy-MM-dd HH:mm" : "HH:mm:ss";
-        return Multiples(seconds * TimeSpan.TicksPerSecond, start.UtcTicks, end.UtcTicks).Select(ticks => Tick(ticks, format));
-
-        (double, string) Tick(long ticks, string form) =>
-            (start == end ? 0.5 : (double)(ticks - start.UtcTicks) / (end - start).Ticks, new DateTime(ticks).ToString(form, CultureInfo.InvariantCulture));
-    }
-
-    /// <summary>The least of 1, 2, 5, 10, 20 and so on that is no less.</summary>
-    private static double RoundGap(double least)
-    {
-        var power = Math.Pow(10, Math.Floor(Math.Log10(Math.Max(1, least))));
-        return power * (least / power) switch { <= 1 => 1, <= 2 => 2, <= 5 => 5, _ => 10 };
-    }
-
-    private static IEnumerable<long> Multiples(long gap, long low, long high)
-    {
-        var first = (low + gap - 1) / gap;
-        return Enumerable.Range(0, (int)(high / gap - first + 1)).Select(index => (first + index) * gap).DefaultIfEmpty(low);
-    }
+    /// <summary>Round times, or round step numbers, at most about so many.</summary>
+    public IEnumerable<(double Across, string Label)> StepTicks(int most) => _times?.Ticks(most)
+        ?? Round.Multiples((long)Round.Gap((_last.Step - _first.Step + 1.0) / most), _first.Step, _last.Step)
+            .Select(step => (Across(step), $"step {Limits.Text(step)}"));
 
     private static string NameOf(Timeline timeline, int index) =>
         SafeText.Shortened(timeline.Series[index] + (timeline.Last!.Release.Answers[index].Label is { } label ? $" ({label})" : ""), 28);
 
-    private ChartPoint PointOf(Moment moment, int index, int place, int lines)
+    private ChartPoint[] PointsOf(Timeline timeline, int index, int lane)
     {
-        var answer = moment.Release.Answers[index];
+        var samples = timeline.Samples;
+        return [.. samples.Select((moment, place) =>
+        {
+            var (step, answer, truth) = (moment.Release.Step, moment.Release.Answers[index], moment.Truth?[index]);
+            if (timeline.Alerts[index] is not { } alert)
+            {
+                return new ChartPoint(step, answer.Value, Reading == Reading.Count ? answer.Bound : null, truth);
+            }
 
-        // Alerts would hide each other on the same 0 and 1, so each has a lane.
-        double? Height(long? value) => Reading == Reading.Alert ? lines - 1 - place + 0.1 + 0.6 * value : value;
-        return new ChartPoint(moment.Release.Step, Height(answer.Value), Reading == Reading.Count ? answer.Bound : null, Height(moment.Truth?[index]));
+            // Alerts would hide each other on the same 0 and 1, so each has a lane.
+            var wasOn = alert.WasOn(place == 0 ? step - 1 : samples[place - 1].Release.Step, step);
+            return new ChartPoint(step, lane + (wasOn ? 0.7 : 0.1), null, lane + 0.1 + 0.6 * truth);
+        })];
     }
 }

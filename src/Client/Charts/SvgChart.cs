@@ -13,7 +13,7 @@ internal static class SvgChart
     private const int PlotWidth = 670;
     private const int PlotHeight = 340;
     private const int PanelHeight = PlotHeight + 50;
-    private const int TitleHeight = 56;
+    private const int TitleHeight = 72;
     private const int MostValueTicks = 7;
     private const int LineHeight = 20;
     private const int CaptionLetters = 120;
@@ -22,7 +22,7 @@ internal static class SvgChart
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
-    public static void Write(TextWriter writer, List<Chart> charts, string title, string promise)
+    public static void Write(TextWriter writer, List<Chart> charts, string title, string terms, string promise)
     {
         List<string> caption = [.. Wrap(charts.Count == 0 ? "There are no values to draw." : promise)];
         var bottom = TitleHeight + charts.Count * PanelHeight + 8;
@@ -31,9 +31,10 @@ internal static class SvgChart
         var width = left + PlotWidth + LegendWidth;
         var picture = Element("svg", ("width", width), ("height", height), ("viewBox", $"0 0 {width} {height}"), ("font-family", "sans-serif"), ("font-size", 13));
         picture.Add(
-            new XElement(Svg + "title", title),
+            new XElement(Svg + "title", $"{title} {terms}"),
             Element("rect", ("width", width), ("height", height), ("fill", "white")),
             Text(left, 32, title, Ink, ("font-size", 17), ("font-weight", "bold")),
+            Text(left, 52, terms, Faint),
             charts.Select((chart, index) => Panel(chart, left, TitleHeight + index * PanelHeight)),
             caption.Select((line, index) => Text(left, bottom + index * LineHeight, line, Faint)));
         writer.WriteLine(picture);
@@ -54,6 +55,7 @@ internal static class SvgChart
             panel.Add(Path($"M{across * PlotWidth:0.#} {PlotHeight}v5", Faint), Text(across * PlotWidth, PlotHeight + 20, label, Faint, ("text-anchor", "middle")));
         }
 
+        panel.Add(Text(PlotWidth + 44, PlotHeight + 20, chart.TimeNote, Faint));
         panel.Add(chart.Lines.Select(line => Band(chart, line)));
         foreach (var line in chart.Lines)
         {

@@ -54,7 +54,12 @@ internal sealed class TerminalChart
             legend.Append("━━\u00a0", new Style(Color.FromHex(line.Color))).Append($"{line.Name}  ");
         }
 
-        return legend.Append((chart.HasTruth ? "━━\u00a0truth  " : "") + (hasBand ? "··\u00a0bound  " : "") + (chart.Omitted > 0 ? $"and {Limits.Text(chart.Omitted)} more" : ""), Faint);
+        return legend
+            .Append(chart.HasTruth ? "━━\u00a0truth  " : "", Faint)
+            .Append(hasBand ? "··\u00a0bound  " : "", Faint)
+            .Append(chart.Omitted > 0 ? $"and {Limits.Text(chart.Omitted)} more  " : "", Faint)
+            .Append(chart.Reading == Reading.Alert ? "raised is on  " : "", Faint)
+            .Append(chart.TimeNote, Faint);
     }
 
     private int DotRow(double up) => (int)Math.Round(Math.Clamp(1 - up, 0, 1) * (4 * _rows - 1));

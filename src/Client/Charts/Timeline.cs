@@ -1,13 +1,14 @@
 using System.Runtime.CompilerServices;
 using ContinualDp.Client.Specs;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Charts;
 
-/// <summary>A release, with the true values where the owner asked for them.</summary>
-internal sealed record Moment(Release Release, long?[]? Truth);
+/// <summary>A release, with the true values after the caps and before them where the owner asked for those.</summary>
+internal sealed record Moment(Release Release, long?[]? Truth = null, long?[]? Uncapped = null);
 
 /// <summary>What charts and summaries need of any number of releases, in bounded memory.</summary>
-internal sealed class Timeline(IReadOnlyList<string> series, KindEntry kind)
+internal sealed class Timeline(IReadOnlyList<string> series, StreamKind kind)
 {
     private readonly int _capacity = 2 * Math.Clamp(1_000_000 / Math.Max(1, series.Count), 8, 400);
     private readonly List<Moment> _samples = [];
@@ -15,10 +16,12 @@ internal sealed class Timeline(IReadOnlyList<string> series, KindEntry kind)
 
     public IReadOnlyList<string> Series => series;
 
-    public Reading[] Readings { get; } = [.. series.Select(kind.ReadingOf)];
+    public Reading[] Readings { get; } = [.. series.Select(Kinds.Of(kind).ReadingOf)];
 
-    /// <summary>For each alert, the step at which it was first seen fired.</summary>
-    public Release?[] FiredAt { get; } = new Release?[series.Count];
+    /// <summary>For each series that is an alert, when it was on.</summary>
+    public AlertHistory?[] Alerts { get; } = new AlertHistory?[series.Count];
+
+    public Schedule Schedule => kind.Schedule;
 
     public long Count { get; private set; }
 
@@ -37,9 +40,9 @@ internal sealed class Timeline(IReadOnlyList<string> series, KindEntry kind)
     public (long Compared, long Outside, long LargestError) Accuracy { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(Release release, long?[]? truth = null)
+    public void Add(Moment moment)
     {
-        Last = new Moment(release, truth);
+        var (release, truth, _) = Last = moment;
         if (Count++ % _stride == 0)
         {
             _samples.Add(Last);
@@ -56,9 +59,9 @@ internal sealed class Timeline(IReadOnlyList<string> series, KindEntry kind)
         for (var index = 0; index < Readings.Length; index++)
         {
             var answer = release.Answers[index];
-            if (Readings[index] == Reading.Alert && answer.Value == 1)
+            if (Readings[index] == Reading.Alert)
             {
-                FiredAt[index] ??= release;
+                (Alerts[index] ??= new AlertHistory(canTurnOff: !kind.Coverage.IsFromStart)).Add(release, answer.Value == 1, _stride);
             }
             else if (Readings[index] == Reading.Count && answer is { Value: { } value, Bound: { } bound })
             {
@@ -72,11 +75,12 @@ internal sealed class Timeline(IReadOnlyList<string> series, KindEntry kind)
         }
     }
 
-    /// <summary>The series in their own order: all where they fit, else those with the largest last values or the earliest alerts.</summary>
+    /// <summary>The series in their own order: all where they fit, else those with the largest last values or the alerts that are on or came first.</summary>
     public int[] Leading(int most, Func<int, bool>? fits = null) =>
     [
         .. Enumerable.Range(0, series.Count).Where(fits ?? (_ => true))
-            .OrderBy(index => FiredAt[index]?.Step ?? long.MaxValue)
+            .OrderBy(index => Alerts[index] is { IsOn: true } ? 0 : 1)
+            .ThenBy(index => Alerts[index]?.FirstOn ?? long.MaxValue)
             .ThenByDescending(index => Math.Abs((double)(Last?.Release.Answers[index].Value ?? 0)))
             .Take(most).Order(),
     ];

@@ -43,13 +43,13 @@ internal static class DemoCommand
         var report = new Report(destination, stream.Link, TableDetail.Short, hasTruth: true);
         if (destination is { IsScreen: true, Canvas: { Profile.Capabilities.Ansi: true } canvas })
         {
-            var timeline = new Timeline(stream.Link.Kind.Series, Kinds.Of(stream.Link.Kind));
+            var timeline = new Timeline(stream.Link.Kind.Series, stream.Link.Kind);
             await canvas.Live(Text.Empty).AutoClear(true).StartAsync(async live =>
             {
-                await foreach (var (release, truth) in PlayAsync(stream, call))
+                await foreach (var moment in PlayAsync(stream, call))
                 {
-                    report.Add(release, truth);
-                    timeline.Add(release, truth);
+                    report.Add(moment);
+                    timeline.Add(moment);
                     live.UpdateTarget(Frame(timeline, call.Terminal.Width));
                     destination.Flush();
                     await Task.Delay(Pace, call.Terminal.Clock, call.Token);
@@ -58,9 +58,9 @@ internal static class DemoCommand
         }
         else
         {
-            await foreach (var (release, truth) in PlayAsync(stream, call))
+            await foreach (var moment in PlayAsync(stream, call))
             {
-                report.Add(release, truth);
+                report.Add(moment);
             }
         }
 

@@ -6,6 +6,7 @@ using ContinualDp.Client.Output;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Client.Values;
 using ContinualDp.Scheduling;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Commands;
 
@@ -43,12 +44,15 @@ internal static class InfoCommands
             ("method", info.Method.Name()),
             ("epsilon", spec.Privacy.Epsilon),
             ("delta", spec.Privacy.Delta),
+            ("per", Wording.Unit(stream.Link.Kind)),
             ("clock", schedule.Clock.Name()),
-            ("every", schedule.StepLength is { } length ? Durations.Format(length) : null),
+            ("every", schedule.StepLength is { } length ? Durations.Format(length) : schedule.Calendar?.Name()),
+            ("zone", schedule.Zone),
             ("from", Words.Time(schedule.Start)),
             ("steps", schedule.Horizon),
             .. Declared(spec, destination.Format == OutputFormat.Table ? MostItemsInTable : int.MaxValue),
             .. Shape(info.Tree),
+            ("figures", info.Figures),
             ("protection", info.Protection),
             ("promise", info.Promise),
         ];
@@ -81,7 +85,7 @@ internal static class InfoCommands
     {
         using var destination = new Destination(call);
         var streams = await call.ConnectAsync();
-        var sheet = new Sheet("name", "kind", "status", "step", "steps", "clock", "method", "epsilon", "delta");
+        var sheet = new Sheet("name", "kind", "status", "step", "steps", "clock", "method", "epsilon", "delta", "per");
         var names = await streams.ListAsync(call.Token);
         foreach (var name in names)
         {
@@ -91,7 +95,9 @@ internal static class InfoCommands
                 var stream = await streams.OpenAsync(name, call.Token);
                 var (link, progress) = (stream.Link, await stream.InspectAsync(call.Token));
                 var privacy = stream.Spec.Privacy;
-                sheet.Add(name, link.Kind.Name, progress.Status.Name(), progress.Published, link.Schedule.Horizon, link.Schedule.Clock.Name(), link.Method.Name(), privacy.Epsilon, privacy.Delta);
+                sheet.Add(
+                    name, link.Kind.Name, progress.Status.Name(), progress.Published, link.Schedule.Horizon, link.Schedule.Clock.Name(),
+                    link.Method.Name(), privacy.Epsilon, privacy.Delta, Wording.Unit(link.Kind));
             }
             catch (ContinualDpException error) when (error.Reason == ErrorReason.UnreadableStorage)
             {

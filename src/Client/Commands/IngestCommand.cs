@@ -110,7 +110,7 @@ internal static class IngestCommand
         }
 
         given.Required(Until);
-        return SpecReader.ReadTime(given, Until);
+        return ScheduleReader.ReadTime(given, Until);
     }
 
     private static long LastStepBy(DateTimeOffset until, StreamLink link) => link.Schedule switch

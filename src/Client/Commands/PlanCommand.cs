@@ -8,10 +8,15 @@ namespace ContinualDp.Client.Commands;
 
 internal static class PlanCommand
 {
-    public static Verb Verb { get; } = new("plan", "Predict each method's error for a spec, without any data.", "cdp plan counter --steps 365 --epsilon 1 --expect 50000")
+    private static readonly FlagGroup Columns = new("Choosing a cap", [SamplePlan.Sample, ColumnFlags.Time, .. ColumnFlags.OfKinds]);
+
+    public static Verb Verb { get; } = new(
+        "plan",
+        "Predict each method's error for a spec, or choose a cap from a sample.",
+        "cdp plan counter --steps 365 --epsilon 1 --expect 50000")
     {
         Operands = [Kinds.Operand],
-        Groups = [SpecFlags.Privacy, SpecFlags.Schedule, SpecFlags.OfKinds, Destination.Flags, ColumnFlags.TimeForms],
+        Groups = [SpecFlags.Privacy, SpecFlags.Schedule, SpecFlags.Figures, SpecFlags.OfKinds, Destination.Flags, Columns, ColumnFlags.Forms],
         Action = RunAsync,
     };
 
@@ -19,7 +24,19 @@ internal static class PlanCommand
     {
         var given = call.Arguments;
         var kind = Kinds.Named(given.Operands[0]);
-        var spec = SpecReader.Read(kind, given, SpecReader.ReadSchedule(given));
+        if (ScheduleReader.FixedLengthNote(given) is { } note)
+        {
+            call.Terminal.Note(note);
+        }
+
+        if (given[SamplePlan.Sample] is { } sample)
+        {
+            return SamplePlan.RunAsync(call, kind, sample);
+        }
+
+        var ofFiles = Columns.Flags.Concat(ColumnFlags.Forms.Flags).Except(ColumnFlags.TimeForms.Flags);
+        given.Forbid(ofFiles, _ => $"is for reading a file, and needs {SamplePlan.Sample} FILE.");
+        var spec = SpecReader.Read(kind, given, ScheduleReader.Read(given));
         using var destination = new Destination(call);
         var plan = spec.Plan();
 
@@ -29,7 +46,7 @@ internal static class PlanCommand
             sheet.Add(method.Method.Name(), method.Method == plan.Method, method.Bound, Words.Rounded(method.StandardError), method.Note);
         }
 
-        destination.Say($"{kind.Title}, {ScheduleText.Of(spec.Schedule)}");
+        destination.Say($"{kind.TitleOf(spec.CreateKind())}, {ScheduleText.Of(spec.Schedule)}");
         sheet.Write(destination);
         var isSmallest = plan.Methods.MinBy(method => method.Bound ?? long.MaxValue)!.Method == plan.Method;
         var reason = isSmallest ? "whose bound is the smallest" : "whose bound is the smallest for usual data and asks";

@@ -1,3 +1,4 @@
+using ContinualDp.Client.Charts;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Output;
 using ContinualDp.Client.Specs;
@@ -60,7 +61,7 @@ internal static class ReadCommands
         var report = new Report(destination, stream.Link, TableDetail.EveryStep);
         await foreach (var release in stream.GetHistoryAsync(first, call.Token))
         {
-            report.Add(release);
+            report.Add(new Moment(release));
         }
 
         report.Finish(first);
@@ -71,13 +72,13 @@ internal static class ReadCommands
         var first = call.Arguments.Whole(FromStep, 1, long.MaxValue);
         using var destination = new Destination(call);
         var stream = await call.OpenAtPresentAsync();
-        var writer = new ReleaseWriter(destination, stream.Link.Kind.Series, hasTruth: false);
+        var writer = new ReleaseWriter(destination, stream.Link.Kind.Series, exactColumns: []);
         destination.Flush();
         try
         {
             await foreach (var release in first is { } step ? stream.WatchAsync(step, call.Token) : stream.WatchAsync(call.Token))
             {
-                writer.Write(release, null);
+                writer.Write(new Moment(release));
                 destination.Flush();
             }
 

@@ -1,3 +1,4 @@
+using ContinualDp.Client.Charts;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Errors;
 using ContinualDp.Client.Events;
@@ -13,7 +14,7 @@ internal static class RunCommand
 {
     private const string NotPrivate = "THIS OUTPUT IS NOT PRIVATE: --show-truth adds the exact values. Do not share it.";
 
-    private static readonly Flag ShowTruth = new("--show-truth", null, "add the exact values, to judge the noise; the output is then NOT private");
+    private static readonly Flag ShowTruth = new("--show-truth", null, "add the exact values, after any caps and before; the output is then NOT private");
 
     public static Verb Verb { get; } = new(
         "run",
@@ -26,6 +27,7 @@ internal static class RunCommand
             new("Columns", [ColumnFlags.Time, .. ColumnFlags.OfKinds, ColumnFlags.RowPerStep]),
             SpecFlags.Privacy,
             SpecFlags.Schedule,
+            SpecFlags.Figures,
             SpecFlags.OfKinds,
             new("Output", [.. Destination.FlagsWithPlot.Flags, ShowTruth]),
             ColumnFlags.Forms,
@@ -46,6 +48,16 @@ internal static class RunCommand
         var plan = kind.Spec.Plan();
 
         var file = await LoadedFile.ReadAsync(reader, span, kind, terminal, token);
+        if (ScheduleReader.FixedLengthNote(given) is { } note)
+        {
+            terminal.Note(note);
+        }
+
+        if (span.Warning(file.Schedule, file.Steps.Any()) is { } notPrivate)
+        {
+            terminal.Warn(notPrivate);
+        }
+
         var last = file.Schedule.Horizon!.Value;
         kind.RequireFewValues(last, LoadedFile.InOneCommand);
         var stream = await silo.CreateAsync(kind.Spec with { Schedule = file.Schedule }, token);
@@ -56,18 +68,28 @@ internal static class RunCommand
         var publishing = Task.Run(() => PublishAsync(file, stream, terminal, failed), token);
         await (destination.IsScreen ? publishing : Task.CompletedTask);
 
-        var truth = given.Has(ShowTruth) ? new Truth(stream.Link.Kind) : null;
-        var report = new Report(destination, stream.Link, TableDetail.Short, hasTruth: truth is not null);
+        var showsTruth = given.Has(ShowTruth);
+        var loss = kind.Rule.Cap is null ? null : new CapLoss(stream.Link.Kind);
+        var truth = showsTruth && loss is null ? new Truth(stream.Link.Kind) : null;
+        var report = new Report(destination, stream.Link, TableDetail.Short, hasTruth: showsTruth);
         try
         {
             await foreach (var release in stream.WatchAsync(1, failed.Token))
             {
-                report.Add(release, truth?.After(file.EventsOf(release.Step)));
+                var exact = loss?.After(file.EventsOf(release.Step));
+                loss?.AddNoiseOf(release);
+                report.Add(showsTruth
+                    ? new Moment(release, exact?.Capped ?? truth!.After(file.EventsOf(release.Step)), exact?.Uncapped)
+                    : new Moment(release));
             }
 
             await publishing;
             report.Finish();
             destination.Flush();
+            if (loss is not null)
+            {
+                CapNotes.Write(terminal, reader.Name, loss, kind);
+            }
         }
         catch (OperationCanceledException) when (!token.IsCancellationRequested)
         {
@@ -76,7 +98,7 @@ internal static class RunCommand
         finally
         {
             // These hold for whatever was written, also where the reader closed the pipe early.
-            foreach (var warning in plan.Warnings.Where(warning => warning != plan.GuessWarning).Concat(truth is null ? [] : [NotPrivate]))
+            foreach (var warning in plan.Warnings.Where(warning => warning != plan.GuessWarning).Concat(showsTruth ? [NotPrivate] : []))
             {
                 terminal.Warn(warning);
             }

@@ -22,7 +22,7 @@ internal static class StreamCommands
         "cdp create histogram visits --categories home,search,cart --from 2025-03-03 --every 1h --epsilon 1")
     {
         Operands = [Kinds.Operand, Name],
-        Groups = [SpecFlags.Privacy, SpecFlags.Schedule, SpecFlags.OfKinds, Call.StorageFlags, ColumnFlags.TimeForms],
+        Groups = [SpecFlags.Privacy, SpecFlags.Schedule, SpecFlags.Figures, SpecFlags.OfKinds, Call.StorageFlags, ColumnFlags.TimeForms],
         Action = CreateAsync,
     };
 
@@ -50,11 +50,17 @@ internal static class StreamCommands
     private static async Task CreateAsync(Call call)
     {
         var given = call.Arguments;
-        var spec = SpecReader.Read(Kinds.Named(given.Operands[0]), given, SpecReader.ReadSchedule(given));
+        var spec = SpecReader.Read(Kinds.Named(given.Operands[0]), given, ScheduleReader.Read(given));
         var plan = spec.Plan();
-        var stream = await (await call.ConnectToCreateAsync()).CreateAsync(given.Operands[1], spec, call.Token);
+        var stream = await CreateOrKeepAsync(call, given.Operands[1], spec);
         var link = stream.Link;
         call.Terminal.Note($"The {link.Kind.Name} stream '{link.Name}' is ready: {ScheduleText.Of(link.Schedule)}, method {link.Method.Name()}.");
+        if (ScheduleReader.FixedLengthNote(given) is { } note)
+        {
+            call.Terminal.Note(note);
+        }
+
+        call.Terminal.Note($"It publishes: {Kinds.Of(link.Kind).TitleOf(link.Kind).ToLowerInvariant()}.");
         call.Terminal.Note(plan.Protection);
         foreach (var warning in Summary.Warnings(plan))
         {
@@ -64,6 +70,29 @@ internal static class StreamCommands
         if (await Overdue.ManyAsync(stream, call.Token) is { } overdue)
         {
             call.Terminal.Warn($"{Words.Count(overdue, "step")} lie in the past, and must be published, empty, before the present one. Without {SpecFlags.From}, a wall-clock stream starts now.");
+        }
+    }
+
+    // Repeating a command must stay harmless, though 1d in a zone once meant 24 hours.
+    private static async Task<PrivateStream> CreateOrKeepAsync(Call call, string name, StreamSpec spec)
+    {
+        var streams = await call.ConnectToCreateAsync();
+        try
+        {
+            return await streams.CreateAsync(name, spec, call.Token);
+        }
+        catch (ContinualDpException error) when (error.Reason == ErrorReason.Conflict && ScheduleReader.ReadFormer(call.Arguments) is { } former)
+        {
+            // A budget's refusal is a conflict too, and must not lead to a new stream with the former steps.
+            if (!(await streams.ListAsync(call.Token)).Contains(name))
+            {
+                throw;
+            }
+
+            var kept = await streams.CreateAsync(name, spec with { Schedule = former }, call.Token);
+            call.Terminal.Note($"'{name}' keeps its {former.StepLength!.Value.TotalHours}-hour steps, which do not follow changes of the clocks. "
+                + "A new stream would follow the calendar.");
+            return kept;
         }
     }
 

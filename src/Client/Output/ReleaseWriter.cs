@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using ContinualDp.Client.Charts;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
@@ -15,14 +16,18 @@ internal sealed class ReleaseWriter
     private readonly TextWriter _writer;
     private readonly OutputFormat _format;
     private readonly bool _isScreen;
-    private readonly bool _hasTruth;
+    private readonly string[] _exactHeads;
     private readonly int _seriesWidth;
     private readonly string[] _series;
     private (Answer Of, string Text)? _tail;
 
-    public ReleaseWriter(Destination destination, IReadOnlyList<string> series, bool hasTruth)
+    /// <param name="destination">Where to write.</param>
+    /// <param name="series">The names of each release's values.</param>
+    /// <param name="exactColumns">The names of a moment's truth and uncapped values, as far as they are wanted.</param>
+    public ReleaseWriter(Destination destination, IReadOnlyList<string> series, string[] exactColumns)
     {
-        (_writer, _format, _isScreen, _hasTruth) = (destination.Writer, destination.Format, destination.IsScreen, hasTruth);
+        (_writer, _format, _isScreen) = (destination.Writer, destination.Format, destination.IsScreen);
+        _exactHeads = [.. exactColumns.Select(name => _format == OutputFormat.Json ? $",\"{name}\":" : ",")];
         _seriesWidth = Math.Min(WidestSeries, series.Append("series").Max(name => name.Length));
         _series = [.. series.Select(name => _format switch
         {
@@ -32,7 +37,7 @@ internal sealed class ReleaseWriter
         })];
         _writer.Write(_format switch
         {
-            OutputFormat.Csv => $"{ReleaseText.CsvHeader}{(hasTruth ? ",truth" : "")}\n",
+            OutputFormat.Csv => $"{string.Join(',', exactColumns.Prepend(ReleaseText.CsvHeader))}\n",
             OutputFormat.Json => "",
             _ => $"{"step",8}  {"time",-20}  {"series".PadRight(_seriesWidth)} {"value",13} {"stderr",9} {"bound",9}  label\n",
         });
@@ -41,8 +46,9 @@ internal sealed class ReleaseWriter
     private string Null => _format == OutputFormat.Json ? "null" : "";
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Write(Release release, long?[]? truth)
+    public void Write(Moment moment)
     {
+        var release = moment.Release;
         var time = Words.Time(release.Time);
         var head = _format switch
         {
@@ -57,10 +63,10 @@ internal sealed class ReleaseWriter
             _writer.Write(_series[index]);
             Write(answer.Value);
             _writer.Write(Tail(answer with { Value = null }));
-            if (_hasTruth)
+            for (var column = 0; column < _exactHeads.Length; column++)
             {
-                _writer.Write(_format == OutputFormat.Json ? ",\"truth\":" : ",");
-                Write(truth![index]);
+                _writer.Write(_exactHeads[column]);
+                Write((column == 0 ? moment.Truth : moment.Uncapped)![index]);
             }
 
             _writer.Write(_format == OutputFormat.Json ? "}\n" : "\n");

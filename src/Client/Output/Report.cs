@@ -33,8 +33,11 @@ internal sealed class Report
     public Report(Destination destination, StreamLink link, TableDetail detail, IReadOnlyList<string>? series = null, bool hasTruth = false)
     {
         (_destination, _link, _detail) = (destination, link, detail);
-        _timeline = new Timeline(series ?? link.Kind.Series, Kinds.Of(link.Kind));
-        _writer = destination.Format != OutputFormat.Table || detail == TableDetail.EveryStep ? new ReleaseWriter(destination, _timeline.Series, hasTruth) : null;
+        _timeline = new Timeline(series ?? link.Kind.Series, link.Kind);
+        string[] exactColumns = !hasTruth ? [] : link.Kind.Rule.Cap is null ? ["truth"] : ["truth", "uncapped"];
+        _writer = destination.Format != OutputFormat.Table || detail == TableDetail.EveryStep
+            ? new ReleaseWriter(destination, _timeline.Series, exactColumns)
+            : null;
     }
 
     /// <summary>Shows one release, or that there is none yet.</summary>
@@ -43,24 +46,25 @@ internal sealed class Report
         var report = new Report(destination, link, TableDetail.LastStep, series);
         if (release is not null)
         {
-            report.Add(release);
+            report.Add(new Moment(release));
         }
 
         report.Finish();
     }
 
-    public void Add(Release release, long?[]? truth = null)
+    public void Add(Moment moment)
     {
-        _writer?.Write(release, truth);
-        _timeline.Add(release, truth);
+        _writer?.Write(moment);
+        _timeline.Add(moment);
     }
 
     public void Finish(long firstStep = 1)
     {
-        var title = $"{Kinds.Of(_link.Kind).Title} at {_link.Kind.Spec.Privacy}, method {_link.Method.Name()}";
+        var title = Kinds.Of(_link.Kind).TitleOf(_link.Kind);
+        var terms = $"at {_link.Kind.Spec.Privacy} per {Wording.Unit(_link.Kind)}, method {_link.Method.Name()}";
         if (_destination.Plot is { } plot)
         {
-            SvgChart.Write(plot.Writer, Chart.Of(_timeline), title, Wording.Promise(_link.Kind));
+            SvgChart.Write(plot.Writer, Chart.Of(_timeline), title, terms, Wording.Promise(_link.Kind));
         }
 
         if (_timeline.Last is not { } last)
@@ -82,7 +86,7 @@ internal sealed class Report
                 canvas.WriteLine();
             }
 
-            _destination.Say(title);
+            _destination.Say($"{title} {terms}");
             if (_timeline.Count > 1)
             {
                 Chart.Of(_timeline).ForEach(chart => TerminalChart.Draw(canvas, chart));

@@ -5,29 +5,26 @@ using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Output;
 
-/// <summary>Says what releases protect and how far to trust them. Apart from the truth column, it looks at private values only.</summary>
+/// <summary>Says what releases protect and how far to trust them. Apart from the exact columns, it looks at private values only.</summary>
 internal static class Summary
 {
     public static Sheet Table(Timeline timeline, IEnumerable<int> shown)
     {
-        var (release, truth) = timeline.Last!;
-        var sheet = new Sheet("series", "label", "value", "alert", "± bound", "bound, in elements", "bound, in counts", "truth");
+        var (release, truth, uncapped) = timeline.Last!;
+        var sheet = new Sheet("series", "label", "value", "alert", "± bound", "bound, in elements", "bound, in counts", "truth", "uncapped");
         foreach (var index in shown)
         {
             var (value, reading) = (release.Values[index], timeline.Readings[index]);
-
-            // An alert that is already 1 in the first release shown may have fired earlier.
-            var alert = timeline.FiredAt[index] is not { } fired ? "not fired"
-                : $"fired {(fired.Step > 1 && fired == timeline.Samples[0].Release ? "by" : "at")} {Words.Step(fired)}";
             sheet.Add(
                 value.Series,
                 value.Label,
                 (object?)value.Value ?? "none",
-                reading == Reading.Alert ? alert : null,
+                reading == Reading.Alert ? timeline.Alerts[index]!.ToString() : null,
                 reading == Reading.Count ? value.Bound : null,
                 reading == Reading.Position ? value.Bound : null,
                 reading == Reading.Alert ? value.Bound : null,
-                truth?[index]);
+                truth?[index],
+                uncapped?[index]);
         }
 
         return sheet;

@@ -20,7 +20,7 @@ internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<l
     public static async Task<LoadedFile> ReadAsync(EventReader reader, RunSpan span, StreamKind kind, Terminal terminal, CancellationToken token)
     {
         var rule = kind.Rule;
-        var isSummed = rule is { IsAdditive: true, Values: KeptValues.None } && span.Provisional.StepLength is not null;
+        var isSummed = rule is { IsAdditive: true, Values: KeptValues.None } && span.Provisional.HasLengths;
         Dictionary<long, Slot> slots = [];
         Slot? current = null;
         (long Lowest, long Highest)? range = null;
@@ -32,18 +32,6 @@ internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<l
         if (rows - slots.Where(slot => slot.Key - firstSlot < schedule.Horizon).Sum(slot => slot.Value.Rows) is > 0 and var outside)
         {
             terminal.Note($"{reader.Name}: left out {Words.Count(outside, "row")} outside the span.");
-        }
-
-        if (span.IsTakenFromFile && range is not null)
-        {
-            var (start, end) = (Words.Time(schedule.Start), Words.Time(schedule.EndOf(schedule.Horizon!.Value)));
-            terminal.Warn($"The span, {start} to {end}, was taken from the file and is thereby treated as public. "
-                + "It is not private: one row can move it. Give --from and --to to avoid that.");
-        }
-        else if (span.IsRowPerStep)
-        {
-            terminal.Warn("With --row-per-step the schedule is not private: the number of rows and the place of each are public. "
-                + "Only what a row holds is hidden.");
         }
 
         return new LoadedFile(schedule, firstSlot, slots.ToDictionary(slot => slot.Key, slot => slot.Value.Events));

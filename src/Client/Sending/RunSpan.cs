@@ -1,7 +1,9 @@
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Errors;
 using ContinualDp.Client.Specs;
+using ContinualDp.Client.Terminals;
 using ContinualDp.Client.Values;
+using ContinualDp.Scheduling;
 
 namespace ContinualDp.Client.Sending;
 
@@ -14,8 +16,7 @@ internal sealed class RunSpan
 {
     private readonly Schedule _given;
     private readonly bool _isRowPerStep;
-    private readonly long _origin;
-    private readonly long _length;
+    private readonly Slots _slots;
     private readonly long? _firstSlot;
     private readonly long? _lastSlot;
 
@@ -34,33 +35,20 @@ internal sealed class RunSpan
             given.Required(SpecFlags.Every);
         }
 
-        (_given, var end) = SpecReader.ReadSpan(given);
+        (_given, var end) = ScheduleReader.ReadPartly(given);
         if (_given.Clock == StepClock.Wall)
         {
             throw new InputException($"{SpecFlags.Clock} wall is for stored streams; see 'cdp create --help'. 'cdp run' closes every step at once.");
         }
 
-        (_origin, _length) = ((_given.Start ?? end)?.UtcTicks ?? 0, _given.StepLength?.Ticks ?? 1);
+        _slots = SlotsOf(_given, end);
         (_firstSlot, _lastSlot) = _given.Start is not null ? (0, _given.Horizon - 1) : ((long?)null, end is null ? null : (long?)-1);
     }
 
     /// <summary>A schedule to check the spec with before any row is read.</summary>
     public Schedule Provisional => _given with { Horizon = _given.Horizon ?? 1 };
 
-    public bool IsRowPerStep => _isRowPerStep;
-
-    public bool IsTakenFromFile => !_isRowPerStep && (_firstSlot is null || _lastSlot is null);
-
-    public long SlotOf(Row row)
-    {
-        if (_isRowPerStep)
-        {
-            return row.Number;
-        }
-
-        var (slot, rest) = Math.DivRem(row.UtcTicks - _origin, _length);
-        return rest < 0 ? slot - 1 : slot;
-    }
+    public long SlotOf(Row row) => _isRowPerStep ? row.Number : _slots.At(row.UtcTicks);
 
     public bool Excludes(long slot) => slot < _firstSlot || slot > _lastSlot;
 
@@ -85,9 +73,38 @@ internal sealed class RunSpan
         }
 
         var first = _firstSlot ?? lowest;
-        var start = _origin + first * _length;
+        var start = _slots.StartOf(first);
         return start >= 0
             ? (_given with { Start = new DateTimeOffset(start, TimeSpan.Zero), Horizon = StepsFor(lowest, highest) }, first)
             : throw new InputException($"The first step would begin before the year 1. Give {SpecFlags.From}.");
+    }
+
+    /// <summary>Says how the file has shaped its schedule; null where the flags alone did.</summary>
+    public string? Warning(Schedule settled, bool hasEvents)
+    {
+        if (_isRowPerStep)
+        {
+            return "With --row-per-step the schedule is not private: the number of rows and the place of each are public. "
+                + "Only what a row holds is hidden.";
+        }
+
+        var (start, end) = (Words.Time(settled.Start), Words.Time(settled.EndOf(settled.Horizon!.Value)));
+        return hasEvents && (_firstSlot is null || _lastSlot is null)
+            ? $"The span, {start} to {end}, was taken from the file and is thereby treated as public. "
+                + "It is not private: one row can move it. Give --from and --to to avoid that."
+            : null;
+    }
+
+    private static Slots SlotsOf(Schedule given, DateTimeOffset? end)
+    {
+        if (given.Calendar is not { } unit)
+        {
+            return new FixedSlots((given.Start ?? end)?.UtcTicks ?? 0, given.StepLength?.Ticks ?? 1);
+        }
+
+        // Without a start, rows may be of any year, and the origin is the first boundary from the end on.
+        var grid = new CalendarGrid(unit, ZoneRules.Find(given.Zone, given.Start ?? DateTimeOffset.MinValue));
+        var origin = given.Start?.UtcTicks ?? grid.StartOf(grid.IndexAt((end ?? DateTimeOffset.UnixEpoch).UtcTicks - 1) + 1);
+        return new CalendarSlots(grid, origin);
     }
 }

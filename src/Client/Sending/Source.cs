@@ -40,6 +40,12 @@ internal sealed class Source(string name, string? identity)
         NoteLeftOut(call.Terminal, outside, "outside the stream's span");
         NoteLeftOut(call.Terminal, later, "of steps that end after --until");
 
+        if (rule.Cap is not null && Steps.Count > 0)
+        {
+            var taken = Steps.OrderBy(step => step.Key).Select(step => (Math.Max(1, step.Key), step.Value.Rows.ToEvents()));
+            call.Terminal.Note($"{name}: taken alone, the caps cut {Cuts.Among(rule, taken)}. This is exact: do not publish it.");
+        }
+
         void Take()
         {
             var row = reader.Row;

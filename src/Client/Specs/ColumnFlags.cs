@@ -20,7 +20,7 @@ internal static class ColumnFlags
     public static readonly Flag RowPerStep = new("--row-per-step", null, "make each row a step, in place of --time; the number of rows is then public");
 
     public static readonly Flag Scale = new("--scale", "N", "multiply amounts and values: 100 reads 12.50 as 1250");
-    public static readonly Flag Zone = new("--zone", "ZONE", "the IANA zone of times without an offset (default UTC)");
+    public static readonly Flag Zone = new("--zone", "ZONE", "the IANA zone of days, and of times without an offset (default UTC)");
     public static readonly Flag DateOrder = new("--date-order", "dmy|mdy|ymd", "how to read a date such as 01/02/2025");
     public static readonly Flag Century = new("--century", "N", "what to add to two-digit years, such as 2000");
     public static readonly Flag UnixUnit = new("--unix-unit", "UNIT", "what a time written as a number counts: s, ms, us, ns, or none for 20250131");
@@ -39,7 +39,7 @@ internal static class ColumnFlags
         [SkipBadRows, Scale, Zone, DateOrder, Century, UnixUnit, Dst, DecimalMark, Encoding, InputFormat, Separator, HeaderLine, NoQuotes]);
 
     /// <summary>For commands that read times in flags, and no file.</summary>
-    public static readonly FlagGroup TimeForms = new("Reading --from and --to", Zone, DateOrder, Century, UnixUnit, Dst);
+    public static readonly FlagGroup TimeForms = new("The zone, and reading --from and --to", Zone, DateOrder, Century, UnixUnit, Dst);
 
     private static readonly (string Name, char Sign)[] Separators = [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("pipe", '|')];
 
@@ -84,13 +84,14 @@ internal static class ColumnFlags
             given.Forbid([Scale], _ => $"multiplies the column of {Amount} or {Value}, and neither is given.");
         }
 
-        if (kind.Spec.MaxEventsPerUser is null)
+        if (kind.Cap is null)
         {
             given.Forbid([User], _ => $"needs a stream declared with {SpecFlags.MaxEvents} N, how many events of each user count. Without it, only single events are protected.");
         }
         else if (!given.Has(User))
         {
-            throw new InputException($"{User} COLUMN is missing: a stream with {SpecFlags.MaxEvents} protects users, so each event must name one.");
+            var cause = kind.CountsUsers ? $"{SpecFlags.Count} users" : SpecFlags.MaxEvents.Name;
+            throw new InputException($"{User} COLUMN is missing: a stream with {cause} protects users, so each event must name one.");
         }
 
         return Read(given);

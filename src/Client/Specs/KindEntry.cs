@@ -1,4 +1,5 @@
 using ContinualDp.Client.CommandLine;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Specs;
 
@@ -11,7 +12,7 @@ internal enum Reading
     /// <summary>A place in the universe, whose bound counts elements.</summary>
     Position,
 
-    /// <summary>0 until it fires, and 1 from then on.</summary>
+    /// <summary>1 while it is on, and otherwise 0. It can turn off only with a window or a reset.</summary>
     Alert,
 }
 
@@ -21,6 +22,12 @@ internal enum Reading
 /// <param name="Create">Reads the kind's own flags into a spec.</param>
 internal sealed record KindEntry(string Name, string Title, Func<Arguments, PrivacyBudget, StreamSpec> Create)
 {
+    /// <summary>What it publishes, to be followed by "in the last 7 days", where <see cref="Title"/> would not fit that.</summary>
+    public string? TitleOverSpan { get; init; }
+
+    /// <summary>Likewise, where it counts different users.</summary>
+    public string TitleOfUsers { get; init; } = "Different users";
+
     /// <summary>Those of <see cref="SpecFlags.OfKinds"/> that belong to it.</summary>
     public Flag[] Flags { get; init; } = [];
 
@@ -37,6 +44,14 @@ internal sealed record KindEntry(string Name, string Title, Func<Arguments, Priv
 
     /// <summary>What to try when the noise is larger than the answers.</summary>
     public string Remedy { get; init; } = "More events, fewer steps, tighter limits on what one event or user adds, or a larger --epsilon would help.";
+
+    /// <summary>What a stream of this kind publishes, and what a figure covers.</summary>
+    public string TitleOf(StreamKind kind) => kind switch
+    {
+        { CountsUsers: true } => $"{TitleOfUsers} {Wording.Covered(kind)}",
+        { Coverage.IsFromStart: true } => Title,
+        _ => $"{TitleOverSpan ?? Title} {Wording.Covered(kind)}",
+    };
 
     public bool Takes(Flag flag) => Flags.Contains(flag) || RequiredColumns.Contains(flag) || OptionalColumns.Contains(flag);
 }

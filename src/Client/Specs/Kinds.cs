@@ -13,6 +13,7 @@ internal static class Kinds
     [
         new("counter", "Running count", (given, privacy) => new CounterSpec { Privacy = privacy, MaxAmount = given.Whole(MaxAmount) })
         {
+            TitleOverSpan = "Count",
             Flags = [MaxAmount],
             OptionalColumns = [Amount, User],
             Range = spec => Around(((CounterSpec)spec).MaxAmount),
@@ -25,6 +26,8 @@ internal static class Kinds
             MaxAmount = given.Whole(MaxAmount),
         })
         {
+            TitleOverSpan = "Count by category",
+            TitleOfUsers = "Different users by category",
             Flags = [Categories, MaxCategories, MaxAmount],
             RequiredColumns = [Category],
             OptionalColumns = [Amount, User],
@@ -49,6 +52,7 @@ internal static class Kinds
             MaxCategoriesPerEvent = KindValues.CategoriesPerEvent(given),
         }))
         {
+            TitleOverSpan = "Alerts on counts",
             Flags = [Categories, MaxCategories, SpecFlags.Thresholds],
             RequiredColumns = [Category],
             OptionalColumns = [User],

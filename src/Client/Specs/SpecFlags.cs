@@ -10,15 +10,21 @@ internal static class SpecFlags
     public static readonly Flag Confidence = new("--confidence", "P", "the chance that all values are within their bounds at once (default 0.95)");
     public static readonly Flag Method = new("--method", "M", "the algorithm; 'cdp plan' lists them (default auto)");
     public static readonly Flag MaxEvents = new("--max-events", "N", "protect users instead of events, counting each user's first N events");
+    public static readonly Flag MaxEach = new("--max-each", "M", "of a user's --max-events, at most M count in any one category");
+    public static readonly Flag Period = new("--period", "SPAN", "hide what a user does in one SPAN, such as day; caps start afresh in each");
     public static readonly Flag Expect = new("--expect", "N", "a public guess of the largest answer or the number of updates, for tuning");
     public static readonly Flag Shards = new("--shards", "N", "grains that share the writes (default 1)");
     public static readonly Flag Budget = new("--budget", "NAME", "the shared budget to charge");
 
-    public static readonly Flag Every = new("--every", "LENGTH", "the length of a step, such as 30s, 5m, 1h or 7d");
+    public static readonly Flag Every = new("--every", "LENGTH", "a step: 30s, 5m, 1h, 7d and so on; or day, week or month in --zone");
     public static readonly Flag From = new("--from", "TIME", "when the first step begins");
     public static readonly Flag To = new("--to", "TIME", "when the last step ends; rounded up to a whole step");
     public static readonly Flag Steps = new("--steps", "N", "the number of steps, in place of --to");
     public static readonly Flag Clock = new("--clock", "manual|wall", "who closes steps: you, or the wall clock (default manual)");
+
+    public static readonly Flag Window = new("--window", "SPAN", "the last SPAN: a number of steps, or a duration such as 24h; 1 is each step alone");
+    public static readonly Flag Reset = new("--reset", "SPAN", "the current SPAN so far: day, week, month, a number of steps or a duration");
+    public static readonly Flag Count = new("--count", "events|users", "count events, or different users (default events)");
 
     public static readonly Flag Categories = new("--categories", "A,B|@FILE", "the categories to count, or a file with one a line; they are never taken from the data");
     public static readonly Flag MaxCategories = new("--max-categories", "C", "how many categories of one event count (default 1)");
@@ -32,8 +38,9 @@ internal static class SpecFlags
     public static readonly Flag MaxChanges = new("--max-changes", "K", "count only each member's first K joins and leaves, for far less noise");
     public static readonly Flag MaxMembers = new("--max-members", "D", "a public bound on the number of members");
 
-    public static readonly FlagGroup Privacy = new("Privacy", Epsilon, Delta, MaxEvents, Confidence, Method, Expect, Shards, Budget);
+    public static readonly FlagGroup Privacy = new("Privacy", Epsilon, Delta, MaxEvents, MaxEach, Period, Confidence, Method, Expect, Shards, Budget);
     public static readonly FlagGroup Schedule = new("Steps", Every, From, To, Steps, Clock);
+    public static readonly FlagGroup Figures = new("What a figure covers (by default, all events from the start)", Window, Reset, Count);
     public static readonly FlagGroup OfKinds = new(
         "By kind", Categories, MaxCategories, MaxAmount, Ask, Thresholds, Universe, Repeats, Protect, MaxUpdates, MaxChanges, MaxMembers);
 
@@ -42,12 +49,14 @@ internal static class SpecFlags
     {
         null => null,
         nameof(ContinualDp.Schedule.Horizon) => $"{Steps} or {To}",
-        nameof(ContinualDp.Schedule.StepLength) => Every.Name,
+        nameof(ContinualDp.Schedule.StepLength) or nameof(ContinualDp.Schedule.Calendar) => Every.Name,
+        nameof(ContinualDp.Schedule.Zone) => ColumnFlags.Zone.Name,
         nameof(ContinualDp.Schedule.Start) => From.Name,
         nameof(StreamSpec.MaxEventsPerUser) => MaxEvents.Name,
+        nameof(StreamSpec.MaxEventsPerCategory) => MaxEach.Name,
         nameof(CategorySpec.MaxCategoriesPerEvent) => MaxCategories.Name,
         "Asks" => Ask.Name,
-        _ => Privacy.Flags.Concat(Schedule.Flags).Concat(OfKinds.Flags)
+        _ => Privacy.Flags.Concat(Schedule.Flags).Concat(Figures.Flags).Concat(OfKinds.Flags)
             .FirstOrDefault(flag => flag.Name.Replace("-", "", StringComparison.Ordinal).Equals(property, StringComparison.OrdinalIgnoreCase))?.Name,
     };
 }

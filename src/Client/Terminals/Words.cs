@@ -1,3 +1,4 @@
+using System.Globalization;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Terminals;
@@ -12,6 +13,9 @@ internal static class Words
     public static string? Time(DateTimeOffset? time) => ReleaseText.Time(time);
 
     public static string Step(Release release) => $"step {Limits.Text(release.Step)}{(release.Time is null ? "" : $" ({Time(release.Time)})")}";
+
+    /// <summary>The size of an error, for a sentence.</summary>
+    public static string Roughly(double size) => size.ToString(size < 100 ? "0.#" : "N0", CultureInfo.InvariantCulture);
 
     public static decimal? Rounded(double? number) => ReleaseText.Rounded(number);
 }

@@ -10,5 +10,5 @@ internal static class DurationText
         ? duration
         : throw new InputException(
             $"{flag}: {InputException.Quote(text)} is not a duration from 1ms to 9999 years. Write a whole number and one of ms, s, m, h, d or w, "
-            + "as in 30s or 1h30m. Months and years vary in length: use 30d or 365d.");
+            + "as in 30s or 1h30m. For steps of the calendar, write day, week or month.");
 }

@@ -1,0 +1,53 @@
+using ContinualDp.Scheduling;
+
+namespace ContinualDp.Client.Sending;
+
+/// <summary>Numbers stretches of time from an origin, where slot 0 begins. Times are UTC ticks.</summary>
+internal abstract class Slots
+{
+    public abstract long At(long time);
+
+    public abstract long StartOf(long slot);
+}
+
+internal sealed class FixedSlots(long origin, long length) : Slots
+{
+    public override long At(long time)
+    {
+        var (slot, rest) = Math.DivRem(time - origin, length);
+        return rest < 0 ? slot - 1 : slot;
+    }
+
+    public override long StartOf(long slot) => origin + slot * length;
+}
+
+/// <summary>Days, weeks or months. An origin inside one cuts it in two: the slots -1 and 0.</summary>
+internal sealed class CalendarSlots : Slots
+{
+    private readonly CalendarGrid _grid;
+    private readonly long _origin;
+    private readonly long _firstIndex;
+    private readonly long _lastIndexBefore;
+
+    // Asking the calendar costs more than reading a row, and most rows share their neighbour's slot.
+    private (long From, long Until, long Slot) _current;
+
+    public CalendarSlots(CalendarGrid grid, long origin)
+    {
+        (_grid, _origin, _firstIndex) = (grid, origin, grid.IndexAt(origin));
+        _lastIndexBefore = grid.StartOf(_firstIndex) == origin ? _firstIndex - 1 : _firstIndex;
+    }
+
+    public override long At(long time)
+    {
+        if (time < _current.From || time >= _current.Until)
+        {
+            var slot = _grid.IndexAt(time) - (time < _origin ? _lastIndexBefore + 1 : _firstIndex);
+            _current = (StartOf(slot), StartOf(slot + 1), slot);
+        }
+
+        return _current.Slot;
+    }
+
+    public override long StartOf(long slot) => slot == 0 ? _origin : _grid.StartOf(slot + (slot < 0 ? _lastIndexBefore + 1 : _firstIndex));
+}
