@@ -25,6 +25,7 @@ internal sealed class Chart
         var shown = timeline.Leading(Colors.Length, index => timeline.Readings[index] == reading);
         (Reading, _first, _last) = (reading, samples[0].Release, samples[^1].Release);
         _times = (_first.Time, _last.Time) is ({ } start, { } end) ? new TimeAxis(timeline.Schedule, start, end) : null;
+        TruthName = samples[0].Uncapped is null ? "truth" : "capped truth";
         Omitted = timeline.Readings.Count(other => other == reading) - shown.Length;
         Lines = [.. shown.Select((index, place) =>
             new ChartLine(NameOf(timeline, index), Colors[place], PointsOf(timeline, index, lane: shown.Length - 1 - place)))];
@@ -50,6 +51,8 @@ internal sealed class Chart
     public bool IsEmpty { get; }
 
     public bool HasTruth => Lines.Any(line => line.Points.Any(point => point.Truth is not null));
+
+    public string TruthName { get; }
 
     public double Low { get; }
 

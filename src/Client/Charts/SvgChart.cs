@@ -81,7 +81,7 @@ internal static class SvgChart
         if (chart.HasTruth)
         {
             yield return Path($"M{x} {y}h18", Ink, ("stroke-dasharray", "4 3"));
-            yield return Text(x + 24, y + 4, "truth: NOT PRIVATE", "#c00000");
+            yield return Text(x + 24, y + 4, $"{chart.TruthName}: NOT PRIVATE", "#c00000");
             y += LineHeight;
         }
 

@@ -55,7 +55,7 @@ internal sealed class TerminalChart
         }
 
         return legend
-            .Append(chart.HasTruth ? "━━\u00a0truth  " : "", Faint)
+            .Append(chart.HasTruth ? $"━━\u00a0{chart.TruthName}  " : "", Faint)
             .Append(hasBand ? "··\u00a0bound  " : "", Faint)
             .Append(chart.Omitted > 0 ? $"and {Limits.Text(chart.Omitted)} more  " : "", Faint)
             .Append(chart.Reading == Reading.Alert ? "raised is on  " : "", Faint)

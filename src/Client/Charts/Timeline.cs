@@ -75,7 +75,7 @@ internal sealed class Timeline(IReadOnlyList<string> series, StreamKind kind)
         }
     }
 
-    /// <summary>The series in their own order: all where they fit, else those with the largest last values or the alerts that are on or came first.</summary>
+    /// <summary>The series in their own order: all where they fit, else the largest, or the alerts that are on.</summary>
     public int[] Leading(int most, Func<int, bool>? fits = null) =>
     [
         .. Enumerable.Range(0, series.Count).Where(fits ?? (_ => true))

@@ -18,7 +18,6 @@ internal static class BudgetCommand
     private static readonly Flag Delta = SpecFlags.Delta with { Help = "likewise for delta (default 0)" };
     private static readonly Flag Per = new("--per", "event|user", "what its streams must protect; a member counts as a user (default event)");
     private static readonly Flag Period = SpecFlags.Period with { Help = "make the total hold per user in every day, week, month or duration" };
-    private static readonly Flag Zone = ColumnFlags.Zone with { Help = "the IANA zone or offset of those days, weeks or months (default UTC)" };
 
     public static Verb Verb { get; } = new("budget", "Share one total of privacy among streams over the same people.", CreateExample)
     {
@@ -27,7 +26,7 @@ internal static class BudgetCommand
             new("create", "Create a budget for 'cdp create --budget' to charge.", CreateExample)
             {
                 Operands = [Name],
-                Groups = [new("Total", Epsilon, Delta, Per, Period, Zone), Call.StorageFlags],
+                Groups = [new("Total", Epsilon, Delta, Per, Period, ColumnFlags.Zone), Call.StorageFlags],
                 Action = CreateAsync,
             },
             new("show", "Show what a budget has paid for, and what is left.", "cdp budget show shop")
@@ -52,12 +51,13 @@ internal static class BudgetCommand
 
         if (period?.Unit is null)
         {
-            given.Forbid([Zone], _ => $"is for a budget whose {Period} is day, week or month.");
+            given.Forbid([ColumnFlags.Zone], _ => $"is for a budget whose {Period} is day, week or month.");
         }
 
         var zone = ScheduleReader.ReadZone(given);
         var budget = await (await call.ConnectToCreateAsync()).DeclareBudgetAsync(given.Operands[0], total, unit, period, zone, call.Token);
-        call.Terminal.Note($"The budget '{budget.Name}' is ready: {budget.Total} per {UnitOf(budget)}, with epsilon {budget.RemainingEpsilon} left.");
+        call.Terminal.Note(
+            $"The budget '{budget.Name}' is ready: {budget.Total} per {UnitOf(budget)}, with epsilon {budget.RemainingEpsilon} left.");
     }
 
     private static async Task ShowAsync(Call call)

@@ -14,7 +14,8 @@ internal static class RunCommand
 {
     private const string NotPrivate = "THIS OUTPUT IS NOT PRIVATE: --show-truth adds the exact values. Do not share it.";
 
-    private static readonly Flag ShowTruth = new("--show-truth", null, "add the exact values, after any caps and before; the output is then NOT private");
+    private static readonly Flag ShowTruth = new(
+        "--show-truth", null, "add the exact values, after any caps and before; the output is then NOT private");
 
     public static Verb Verb { get; } = new(
         "run",

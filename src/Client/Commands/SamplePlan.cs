@@ -26,7 +26,7 @@ internal static class SamplePlan
 
         if (given.Choice<StepClock>(SpecFlags.Clock) == StepClock.Wall)
         {
-            throw new InputException($"{SpecFlags.Clock} wall does not go with {Sample}, whose rows have their own times. Leave it out; the error is the same.");
+            throw new InputException($"{SpecFlags.Clock} wall does not go with {Sample}, whose rows have their own times. Leave it out.");
         }
 
         given.Required(ColumnFlags.User);
@@ -42,7 +42,8 @@ internal static class SamplePlan
         var steps = file.Steps.ToDictionary(step => step, file.EventsOf);
         if (steps.Count == 0)
         {
-            throw new InputException($"{Sample}: no row lies in the span. Leave out {SpecFlags.From} and {SpecFlags.To}, or give those of the sample.");
+            throw new InputException(
+                $"{Sample}: no row lies in the span. Leave out {SpecFlags.From} and {SpecFlags.To}, or give those of the sample.");
         }
 
         var (spec, none) = (declared with { Schedule = file.Schedule }, new StepEvents());
@@ -69,7 +70,7 @@ internal static class SamplePlan
 
         destination.Say($"{entry.TitleOf(best.Spec.CreateKind())}, {ScheduleText.Of(best.Spec.Schedule)}");
         sheet.Write(destination);
-        destination.Say("Loss is what the cap takes from a typical figure, noise is what hides the users, and total is the error of both together.");
+        destination.Say("Loss is what the cap takes from a typical figure, noise is what hides the users, and total is both together.");
         var each = best.Spec.MaxEventsPerCategory is { } most ? $" {SpecFlags.MaxEach} {most}" : "";
         destination.Say($"Recommended: {SpecFlags.MaxEvents} {best.Cap}{each}, for a typical error of {Words.Roughly(best.Total)}.");
         destination.Say(best.Spec.Plan().Protection);

@@ -60,7 +60,7 @@ internal static class StreamCommands
             call.Terminal.Note(note);
         }
 
-        call.Terminal.Note($"It publishes: {Kinds.Of(link.Kind).TitleOf(link.Kind).ToLowerInvariant()}.");
+        call.Terminal.Note($"Its figures cover {plan.Figures}.");
         call.Terminal.Note(plan.Protection);
         foreach (var warning in Summary.Warnings(plan))
         {

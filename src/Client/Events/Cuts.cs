@@ -65,7 +65,8 @@ internal sealed class Cuts(FoldRule rule)
         var (events, users) = (Words.Count(Events, "event"), Words.Count(_users.Count, rule.Subjects == SubjectKind.Member ? "member" : "user"));
         return CutEvents == 0
             ? $"none of {events}"
-            : $"{Limits.Text(CutEvents)} of {events} ({Percent(ShareOfEvents)}), from {Limits.Text(_cutUsers.Count)} of {users} ({Percent(ShareOfUsers)})";
+            : $"{Limits.Text(CutEvents)} of {events} ({Percent(ShareOfEvents)}), "
+                + $"from {Limits.Text(_cutUsers.Count)} of {users} ({Percent(ShareOfUsers)})";
     }
 
     private static string Percent(double share) => share < 0.001 ? "under 0.1%" : share.ToString("0.#%", CultureInfo.InvariantCulture);

@@ -7,14 +7,15 @@ namespace ContinualDp.Client.Output;
 
 /// <summary>Works out the exact figures with caps and without, and how far apart they are. Not private.</summary>
 /// <remarks>
-/// The bounds of alerts and searches are in events, not in the unit of their values. Where no series is a count, the loss
-/// is therefore the number of cut events that a figure covers.
+/// The bounds of alerts and searches are in events, not in the unit of their values. So their loss is that of the counts
+/// behind them, or else the number of cut events that a figure covers.
 /// </remarks>
 internal sealed class CapLoss
 {
     private readonly StreamKind _kind;
     private readonly Truth _capped;
     private readonly Truth _uncapped;
+    private readonly (Truth Capped, Truth Uncapped)? _behind;
     private readonly int[] _counts;
     private readonly Queue<(long Step, long CutSoFar)> _coveredCuts = [];
     private readonly MeanSquare _loss = new();
@@ -27,7 +28,9 @@ internal sealed class CapLoss
         var entry = Kinds.Of(kind);
         (_kind, Cuts) = (kind, new Cuts(kind.Rule));
         (_capped, _uncapped) = (new Truth(kind, Cuts.Cut), Truth.Uncapped(kind));
-        _counts = [.. Enumerable.Range(0, kind.Series.Count).Where(index => entry.ReadingOf(kind.Series[index]) == Reading.Count)];
+        _behind = entry.CountsBehind?.Invoke(kind.Spec).CreateKind() is { } counts ? (new Truth(counts), Truth.Uncapped(counts)) : null;
+        _counts = [.. Enumerable.Range(0, kind.Series.Count)
+            .Where(index => _behind is not null || entry.ReadingOf(kind.Series[index]) == Reading.Count)];
     }
 
     public Cuts Cuts { get; }
@@ -44,9 +47,10 @@ internal sealed class CapLoss
         var cutBefore = Cuts.CutEvents;
         Cuts.Meet(events);
         var (capped, uncapped) = (_capped.After(events), _uncapped.After(events));
+        var (kept, all) = _behind is { } behind ? (behind.Capped.After(events), behind.Uncapped.After(events)) : (capped, uncapped);
         foreach (var index in _counts)
         {
-            _loss.Add((double)(uncapped[index] ?? 0) - (capped[index] ?? 0));
+            _loss.Add((double)(all[index] ?? 0) - (kept[index] ?? 0));
         }
 
         if (_counts.Length == 0)

@@ -13,7 +13,7 @@ internal static class CapNotes
         terminal.Note($"{file}: the caps cut {loss.Cuts}. This is exact: do not publish it.");
         if (loss.Loss > loss.Noise)
         {
-            terminal.Warn($"The caps take more than the noise adds: a figure loses about {Words.Roughly(loss.Loss)}, "
+            terminal.Warn($"The caps take more than the noise adds: a typical figure loses about {Words.Roughly(loss.Loss)}, "
                 + $"against noise of {Words.Roughly(loss.Noise)}, and the bounds do not cover that. {Remedy(kind)}");
         }
     }

@@ -40,6 +40,9 @@ internal sealed record KindEntry(string Name, string Title, Func<Arguments, Priv
 
     public Func<string, Reading> ReadingOf { get; init; } = _ => Reading.Count;
 
+    /// <summary>Where the series are no counts, a spec whose first series are the counts behind them.</summary>
+    public Func<StreamSpec, StreamSpec>? CountsBehind { get; init; }
+
     public bool IsInsertOnly { get; init; }
 
     /// <summary>What to try when the noise is larger than the answers.</summary>

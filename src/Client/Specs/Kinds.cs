@@ -57,6 +57,7 @@ internal static class Kinds
             RequiredColumns = [Category],
             OptionalColumns = [User],
             ReadingOf = _ => Reading.Alert,
+            CountsBehind = spec => HistogramLike((CategorySpec)spec),
         },
         new("ranges", "Range counts and searches", (given, privacy) => new RangesSpec
         {
@@ -113,6 +114,19 @@ internal static class Kinds
     public static void RequireOwn(KindEntry kind, Arguments given, IEnumerable<Flag> flags) => given.Forbid(
         flags.Where(flag => !kind.Takes(flag)),
         flag => $"does not belong to the kind {kind.Name}. It is for {string.Join(", ", All.Where(other => other.Takes(flag)).Select(other => other.Name))}.");
+
+    private static HistogramSpec HistogramLike(CategorySpec spec) => new()
+    {
+        Privacy = spec.Privacy,
+        Schedule = spec.Schedule,
+        Categories = spec.Categories,
+        MaxCategoriesPerEvent = spec.MaxCategoriesPerEvent,
+        MaxEventsPerUser = spec.MaxEventsPerUser,
+        MaxEventsPerCategory = spec.MaxEventsPerCategory,
+        Period = spec.Period,
+        Window = spec.Window,
+        Reset = spec.Reset,
+    };
 
     private static (long, long)? Around(long? largest) => largest is { } most ? (-most, most) : null;
 

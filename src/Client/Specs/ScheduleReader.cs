@@ -14,7 +14,8 @@ internal static class ScheduleReader
     public static Schedule Read(Arguments given) => Whole(ReadPartly(given));
 
     /// <summary>The schedule as far as it is given. An end without a start is left to the caller.</summary>
-    public static (Schedule Schedule, DateTimeOffset? End) ReadPartly(Arguments given) => ReadPartly(given, NamedUnit(given) ?? ImpliedUnit(given));
+    public static (Schedule Schedule, DateTimeOffset? End) ReadPartly(Arguments given) =>
+        ReadPartly(given, NamedUnit(given) ?? ImpliedUnit(given));
 
     /// <summary>What earlier releases made of these flags, where 1d or 1w was a fixed length in any zone; null where that is the same.</summary>
     public static Schedule? ReadFormer(Arguments given) => ImpliedUnit(given) is null ? null : Whole(ReadPartly(given, null));

@@ -22,7 +22,7 @@ internal static class SpecFlags
     public static readonly Flag Steps = new("--steps", "N", "the number of steps, in place of --to");
     public static readonly Flag Clock = new("--clock", "manual|wall", "who closes steps: you, or the wall clock (default manual)");
 
-    public static readonly Flag Window = new("--window", "SPAN", "the last SPAN: a number of steps, or a duration such as 24h; 1 is each step alone");
+    public static readonly Flag Window = new("--window", "SPAN", "the last SPAN: steps, or a duration such as 24h; 1 is each step alone");
     public static readonly Flag Reset = new("--reset", "SPAN", "the current SPAN so far: day, week, month, a number of steps or a duration");
     public static readonly Flag Count = new("--count", "events|users", "count events, or different users (default events)");
 
@@ -38,7 +38,8 @@ internal static class SpecFlags
     public static readonly Flag MaxChanges = new("--max-changes", "K", "count only each member's first K joins and leaves, for far less noise");
     public static readonly Flag MaxMembers = new("--max-members", "D", "a public bound on the number of members");
 
-    public static readonly FlagGroup Privacy = new("Privacy", Epsilon, Delta, MaxEvents, MaxEach, Period, Confidence, Method, Expect, Shards, Budget);
+    public static readonly FlagGroup Privacy = new(
+        "Privacy", Epsilon, Delta, MaxEvents, MaxEach, Period, Confidence, Method, Expect, Shards, Budget);
     public static readonly FlagGroup Schedule = new("Steps", Every, From, To, Steps, Clock);
     public static readonly FlagGroup Figures = new("What a figure covers (by default, all events from the start)", Window, Reset, Count);
     public static readonly FlagGroup OfKinds = new(
