@@ -6,6 +6,7 @@ namespace ContinualDp.Silo;
 internal sealed class Demo(IGrainFactory grains, TimeProvider clock) : BackgroundService
 {
     private const string Shop = "shop";
+    private const string Visitors = "visitors";
 
     // The streams start in the past, so that the charts have something to show at once.
     private const int PastSteps = 60;
@@ -19,11 +20,28 @@ internal sealed class Demo(IGrainFactory grains, TimeProvider clock) : Backgroun
     {
         var streams = grains.PrivateStreams();
         await streams.CreateBudgetAsync(Shop, new PrivacyBudget(5m), cancellationToken: stoppingToken);
+        var (minute, lastSeconds) = (StepSpan.Of(TimeSpan.FromMinutes(1)), StepSpan.Of(TimeSpan.FromSeconds(10)));
+        await streams.CreatePeriodBudgetAsync(Visitors, new PrivacyBudget(3m), minute, cancellationToken: stoppingToken);
         var start = DateTimeOffset.FromUnixTimeSeconds(clock.GetUtcNow().ToUnixTimeSeconds() - PastSteps);
         var (one, half, steps) = (new PrivacyBudget(1m), new PrivacyBudget(0.5m), new Schedule { Start = start, StepLength = StepLength });
         Task Feed<T>(string name, StreamSpec<T> spec, int rate, Func<long, T> draw) => FeedAsync(streams, name, spec with { Schedule = steps }, rate, draw, stoppingToken);
 
         await Task.WhenAll(
+            Feed(
+                "active-users",
+                new CounterSpec { Privacy = one, Budget = Visitors, Count = Counted.Users, Reset = minute, Period = minute },
+                40,
+                _ => new CountEvent { User = $"{Below(1500)}" }),
+            Feed(
+                "recent-views",
+                new HistogramSpec { Privacy = one, Categories = Pages, Window = lastSeconds },
+                90,
+                _ => new CategoryEvent(Skewed(Pages))),
+            Feed(
+                "error-spikes",
+                new AlertsSpec { Privacy = one, Categories = Faults, Threshold = 350, Window = lastSeconds },
+                80,
+                _ => new CategoryEvent(Skewed(Faults))),
             Feed("checkouts", new CounterSpec { Privacy = half, Budget = Shop }, 12, _ => new CountEvent()),
             Feed("page-views", new HistogramSpec { Privacy = one, Budget = Shop, Categories = Pages }, 35, _ => new CategoryEvent(Skewed(Pages))),
             Feed("sales", new SummarySpec { Privacy = one, Budget = Shop, Categories = Products, Asks = [Ask.Leaders(2), Ask.Min] }, 60, _ => new CategoryEvent(Skewed(Products))),

@@ -2,6 +2,7 @@
 import { get } from './api.js';
 import { drawChart, readingOf } from './chart.js';
 import { html, setText, whole } from './dom.js';
+import { inWords } from './time.js';
 import { drawTree } from './tree.js';
 
 const MOST_STEPS = 120, MOST_VALUES = 20000, MOST_SERIES = 8, MOST_ANSWERS = 50;
@@ -33,7 +34,7 @@ export class Card {
 
   set summary(summary) {
     // Anything but progress differs only in a new stream of the same name.
-    const identity = ({ kind, steps, clock, method, epsilon, delta }) => JSON.stringify([kind, steps, clock, method, epsilon, delta]);
+    const identity = ({ kind, steps, clock, method, epsilon, delta, per }) => JSON.stringify([kind, steps, clock, method, epsilon, delta, per]);
     this.#isStale ||= this.#summary !== undefined && (identity(summary) !== identity(this.#summary) || summary.step < this.#summary.step);
     this.#summary = summary;
     setText(this.#part('.kind'), summary.kind);
@@ -84,6 +85,8 @@ export class Card {
   async #describe() {
     const description = this.#description = await get(this.#path);
     this.#isStale = false;
+    const isCount = ['counter', 'histogram'].includes(description.kind);
+    setText(this.#part('.figures'), isCount ? description.figures : `Based on ${description.figures}`);
     setText(this.#part('.protection'), description.protection);
     setText(this.#part('.promise'), `${description.promise} The method is ${description.method}.`);
     const example = exampleAsk(description);
@@ -95,8 +98,9 @@ export class Card {
     const name = this.#description.spec.budget;
     const shared = name === null ? null : await get(`budgets/${encodeURIComponent(name)}`);
     const delta = shared?.delta ? `, and delta ${shared.remainingDelta} of ${shared.delta}` : '';
+    const period = shared?.period ? ` and ${inWords(shared.period)}` : '';
     setText(this.#part('.budget'), shared
-      ? `Its budget “${shared.name}” has epsilon ${shared.remainingEpsilon} of ${shared.epsilon}${delta} left.`
+      ? `Its budget “${shared.name}” has epsilon ${shared.remainingEpsilon} of ${shared.epsilon}${delta} left, per ${shared.per}${period}.`
       : 'Its budget is its own. Reading spends none of it.');
   }
 
@@ -116,7 +120,7 @@ export class Card {
       reading: readingOf(kind, values[index].series),
       points: this.#releases.map(release => release.values[index]),
     }));
-    this.#part('.values').replaceChildren(...lines.map(line => row(kind, line.points.at(-1), line.colour)));
+    this.#part('.values').replaceChildren(...lines.map(line => row(this.#description, line.points.at(-1), line.colour)));
     setText(this.#part('.note'), values.length > lines.length ? `The ${lines.length} largest of ${whole(values.length)} series.` : '');
     this.#part('.tree').hidden = tree.length === 0;
     this.#part('.tree').replaceChildren(...tree.length > 0 ? drawTree(tree, this.#part('.charts').clientWidth) : []);
@@ -130,7 +134,9 @@ export class Card {
     const readings = [...new Set(lines.map(line => line.reading))];
     area.classList.toggle('tall', readings.length > 1 || (readings[0] === 'alert' && lines.length > 4));
     area.replaceChildren(...lines.length > 0
-      ? readings.map(reading => drawChart(reading, this.#drawn, lines.filter(line => line.reading === reading), area.clientWidth, area.clientHeight / readings.length))
+      ? readings.map(reading => drawChart(
+        reading, this.#drawn, this.#description.spec.schedule, lines.filter(line => line.reading === reading),
+        area.clientWidth, area.clientHeight / readings.length))
       : [html('p', { class: 'blank' }, this.#drawn.length > 0 ? 'This stream has no standing asks. Ask below.' : 'No step is published yet.')]);
   }
 
@@ -142,7 +148,7 @@ export class Card {
       const cut = release.values.length > MOST_ANSWERS ? `, the first ${MOST_ANSWERS} of ${whole(release.values.length)}` : '';
       answer.replaceChildren(html('table', {},
         html('caption', {}, `At step ${whole(release.step)}${cut}`),
-        ...release.values.slice(0, MOST_ANSWERS).map(value => row(this.#summary.kind, value))));
+        ...release.values.slice(0, MOST_ANSWERS).map(value => row(this.#description, value))));
     } catch (failure) {
       answer.replaceChildren(html('p', { class: 'fault' }, failure.message));
     }
@@ -167,9 +173,10 @@ function exampleAsk({ kind, spec }) {
   }[kind];
 }
 
-function row(kind, { series, value, bound, label }, colour) {
+function row({ kind, spec }, { series, value, bound, label }, colour) {
   const reading = readingOf(kind, series);
-  const shown = value === null ? 'no answer' : reading === 'alert' ? (value ? 'fired' : 'not fired') : whole(value);
+  const states = spec.window ?? spec.reset ? ['off', 'on'] : ['not fired', 'fired'];
+  const shown = value === null ? 'no answer' : reading === 'alert' ? states[value] : whole(value);
   const error = bound === null ? 'no bound' : { count: `± ${whole(bound)}`, position: `within ${whole(bound)} elements`, alert: `threshold ± ${whole(bound)}` }[reading];
   return html('tr', {},
     html('th', { scope: 'row', class: colour ? `swatch ${colour}` : '' }, label === null ? series : `${series} · ${label}`),

@@ -1,5 +1,6 @@
 // Lines with error bands. Values stay BigInt until they are a share of the axis, so close 64-bit values stay apart.
 import { svg, whole } from './dom.js';
+import { stepNamer } from './time.js';
 
 const TOP = 10, BOTTOM = 22, RIGHT = 6, LETTER = 6.6;
 
@@ -10,23 +11,24 @@ export function readingOf(kind, series) {
 }
 
 // Each line is { colour, name, points }, with a point { value, bound } for each release.
-export function drawChart(reading, releases, lines, width, height) {
-  return reading === 'alert' ? drawAlerts(releases, lines, width, height) : drawValues(reading === 'count', releases, lines, width, height);
+export function drawChart(reading, releases, schedule, lines, width, height) {
+  const steps = releases.map(stepNamer(schedule, releases[0], releases.at(-1)));
+  return reading === 'alert' ? drawAlerts(steps, lines, width, height) : drawValues(reading === 'count', steps, lines, width, height);
 }
 
-function drawValues(hasBand, releases, lines, width, height) {
+function drawValues(hasBand, steps, lines, width, height) {
   const spans = lines.map(line => line.points.map(({ value, bound }) => {
     const reach = hasBand ? BigInt(bound ?? 0) : 0n;
     return value === null ? null : { middle: BigInt(value), low: BigInt(value) - reach, high: BigInt(value) + reach };
   }));
   const { low, high, ticks } = axisOver(spans.flat().filter(Boolean));
   const left = 10 + LETTER * Math.max(...ticks.map(tick => whole(tick).length));
-  const x = across(releases.length, left, width - RIGHT);
+  const x = across(steps.length, left, width - RIGHT);
   const y = value => (height - BOTTOM - (height - BOTTOM - TOP) * Number(value - low) / Number(high - low)).toFixed(1);
   const trace = (run, edge) => run.map(({ at, span }) => `${x(at)},${y(span[edge])}`);
   const runs = lines.flatMap((line, index) => runsOf(spans[index]).map(run => ({ run, colour: line.colour })));
 
-  return frame(releases, lines, width, height, left,
+  return frame(steps, lines, width, height, left,
     ...ticks.flatMap(tick => [
       svg('line', { class: 'grid', x1: left, x2: width - RIGHT, y1: y(tick), y2: y(tick) }),
       svg('text', { x: left - 6, y: y(tick), dy: 4, 'text-anchor': 'end' }, whole(tick))]),
@@ -34,31 +36,32 @@ function drawValues(hasBand, releases, lines, width, height) {
     ...runs.map(({ run, colour }) => svg('polyline', { class: `line ${colour}`, points: trace(run, 'middle').join(' ') })));
 }
 
-function drawAlerts(releases, lines, width, height) {
-  const x = across(releases.length, RIGHT, width - RIGHT);
-  return frame(releases, lines, width, height, RIGHT, ...lines.flatMap((line, index) => {
+function drawAlerts(steps, lines, width, height) {
+  // Each step has a stretch of the lane, so that one step on or off can be seen.
+  const x = across(steps.length + 1, RIGHT, width - RIGHT);
+  return frame(steps, lines, width, height, RIGHT, ...lines.flatMap((line, index) => {
     const y = (index + 0.7) * (height - BOTTOM) / lines.length;
-    const fired = line.points.findIndex(point => point.value === 1);
+    const spells = runsOf(line.points.map(point => point.value === 1));
     return [
       svg('text', { x: RIGHT, y: y - 12 }, line.name),
       svg('line', { class: 'lane', x1: RIGHT, x2: width - RIGHT, y1: y, y2: y }),
-      ...fired < 0 ? [] : [svg('line', { class: `lane fired ${line.colour}`, x1: x(fired), x2: width - RIGHT, y1: y, y2: y })]];
+      ...spells.map(spell => svg('line', {
+        class: `lane fired ${line.colour}`, x1: x(Math.ceil(spell[0].at)), x2: x(spell.at(-1).at + 1), y1: y, y2: y,
+      }))];
   }));
 }
 
-function frame(releases, lines, width, height, left, ...shapes) {
-  const [first, last] = [releases[0], releases.at(-1)];
-  const isOneDay = first.time?.slice(0, 10) === last.time?.slice(0, 10);
-  const when = ({ step, time }) => time === null ? `step ${whole(step)}` : isOneDay ? `${time.slice(11, 19)} UTC` : time.slice(0, 16).replace('T', ' ');
-  const label = `${lines.map(line => line.name).join(', ')} from ${when(first)} to ${when(last)}. The last values are in the table below.`;
+function frame(steps, lines, width, height, left, ...shapes) {
+  const [first, last] = [steps[0], steps.at(-1)];
+  const label = `${lines.map(line => line.name).join(', ')} from ${first} to ${last}. The last values are in the table below.`;
   return svg('svg', { viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': label }, ...shapes,
-    svg('text', { x: left, y: height - 4 }, first === last ? '' : when(first)),
-    svg('text', { x: width - RIGHT, y: height - 4, 'text-anchor': 'end' }, when(last)));
+    svg('text', { x: left, y: height - 4 }, first === last ? '' : first),
+    svg('text', { x: width - RIGHT, y: height - 4, 'text-anchor': 'end' }, last));
 }
 
 const across = (count, left, right) => at => (left + (right - left) * (count === 1 ? 1 : at / (count - 1))).toFixed(1);
 
-// Stretches of steps that have an answer. A lone point is widened, so that it and its band can be seen.
+// Stretches of steps that have an answer, or whose alert is on. A lone point is widened, so that it and its band can be seen.
 function runsOf(spans) {
   const runs = [];
   spans.forEach((span, at) => {

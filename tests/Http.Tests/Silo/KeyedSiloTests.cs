@@ -66,6 +66,20 @@ public sealed class KeyedSiloTests(KeyedSilo host) : IClassFixture<KeyedSilo>
     }
 
     [Fact]
+    public async Task TheOpenApiDocument_DescribesSpansAndCalendarSteps()
+    {
+        var schemas = (await host.Admin.GetAsync("/openapi/v1.json")).Json["components"]!["schemas"]!;
+        IEnumerable<string> FieldsOf(string schema) => schemas[schema]!["properties"]!.AsObject().Select(field => field.Key);
+
+        Assert.Empty(((string[])["window", "reset", "period", "count", "maxEventsPerCategory"]).Except(FieldsOf("StreamSpecHistogramSpec")));
+        Assert.Empty(((string[])["calendar", "zone"]).Except(FieldsOf("Schedule")));
+        Assert.Contains("period", FieldsOf("BudgetRequest"));
+        Assert.Contains("\"string\"", schemas["StepSpan"]!.ToJsonString());
+        Assert.Contains("\"month\"", schemas["CalendarUnit"]!.ToJsonString());
+        Assert.Contains("\"users\"", schemas["Counted"]!.ToJsonString());
+    }
+
+    [Fact]
     public async Task OtherRequests_GetProblemDetails_AndThePageAStrictPolicy()
     {
         (await host.Admin.GetAsync("/v2")).IsProblem(404);

@@ -72,14 +72,44 @@ public sealed class PageTests
         await using var browser = await Browser.OpenAsync(silo.Url);
         var page = browser.Page;
 
-        await page.Locator(".charts svg").Nth(6).WaitForAsync();
+        await page.SetViewportSizeAsync(1280, 3000);
+        await page.Locator(".charts svg").Nth(9).WaitForAsync();
         await page.Locator(".tree rect.finished").First.WaitForAsync();
-        await browser.ShowsAsync("has epsilon 2.5 of 5 left");
-        Assert.Equal(["alerts", "cardinality", "counter", "histogram", "predecessor", "ranges", "summary"], (await page.Locator(".kind").AllTextContentsAsync()).Order());
+        await browser.ShowsAsync("has epsilon 2.5 of 5 left, per event.");
+        await browser.ShowsAsync("has epsilon 2 of 3 left, per user and minute.");
+        await browser.ShowsAsync("events in the last 10 seconds");
+        Assert.Equal(
+            ["alerts", "cardinality", "counter", "histogram", "predecessor", "ranges", "summary"],
+            (await page.Locator(".kind").AllTextContentsAsync()).Distinct().Order());
         Assert.All(await page.Locator(".protection").AllTextContentsAsync(), text => Assert.StartsWith("All releases together hide", text));
         await browser.AssertFitsAPhoneAsync();
         Assert.Empty(browser.Faults);
         (await new Api(silo.Url).SendAsync("POST", "/v1/streams/sales/close", null, ("Origin", "http://other.invalid"))).IsProblem(403);
+    }
+
+    [Needs(Browser.Program)]
+    public async Task AnAlertsLane_ShowsEachSpell_OverTheDaysOfItsZone()
+    {
+        using var host = new KeyedSilo();
+        await host.InitializeAsync();
+        var api = host.Admin;
+        var stream = await api.CreateAsync(
+            "'kind':'alerts','categories':['crash'],'threshold':1,'window':1,'privacy':{'epsilon':1000},"
+                + "'schedule':{'calendar':'day','zone':'America/New_York','start':'2025-03-01T05:00:00Z','horizon':4}",
+            "spikes");
+        (await api.PostAsync(stream, "{'category':'crash','time':'2025-03-01T12:00:00Z'},{'category':'crash','time':'2025-03-03T12:00:00Z'}"))
+            .Is(204);
+        await api.AdvanceAsync(stream, to: 4);
+        await using var browser = await Browser.OpenAsync(host.Silo.Url);
+        await browser.ShowsAsync("This silo needs a key");
+        await EnterAsync(browser.Page, KeyedSilo.KeyOf("Reader"));
+        var card = browser.Card("spikes");
+
+        await card.Locator(".values .value").GetByText("off", new() { Exact = true }).WaitForAsync();
+        Assert.Equal(2, await card.Locator(".lane.fired").CountAsync());
+        Assert.Equal(["crash", "2025-03-01", "2025-03-04"], await card.Locator(".charts text").AllTextContentsAsync());
+        Assert.Equal("Based on events in each day", await card.Locator(".figures").TextContentAsync());
+        Assert.Empty(browser.Faults);
     }
 
     private static async Task EnterAsync(IPage page, string text)
