@@ -4,10 +4,13 @@ namespace ContinualDp.Client.Tests.Commands;
 
 public sealed partial class DocumentationTests : ConsoleTest
 {
-    [Fact]
-    public async Task The_examples_of_the_reference_run_in_order()
+    [Theory]
+    [InlineData("console.md")]
+    [InlineData("time.md")]
+    public async Task The_examples_of_the_reference_run_in_order(string page)
     {
-        var script = string.Concat(ShellBlock().Matches(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "console.md"))).Select(block => block.Groups[1].Value));
+        var text = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", page));
+        var script = string.Concat(ShellBlock().Matches(text).Select(block => block.Groups[1].Value));
         var commands = CommandLine().Matches(script.Replace("\\\n", "").Replace("$data", Folder).Replace("samples/visits.csv", $"'{AppContext.BaseDirectory}samples/visits.csv'"));
         Assert.Equal(Regex.Count(script, "cdp "), commands.Count);
         foreach (Match command in commands)
