@@ -21,10 +21,12 @@ internal sealed record Cycles
     /// <summary>The steps that start in each day, week or month.</summary>
     public static Cycles Of(CalendarUnit unit, Schedule schedule)
     {
+        // A date that a zone skips is a step without length, which starts with the next day and so can join the next month.
+        var skipped = schedule.Rules.Spread / TimeSpan.TicksPerDay;
         var longest = (schedule.Calendar, unit) switch
         {
-            (CalendarUnit.Day, CalendarUnit.Week) => 7,
-            (CalendarUnit.Day, CalendarUnit.Month) => 31,
+            (CalendarUnit.Day, CalendarUnit.Week) => 7 + skipped,
+            (CalendarUnit.Day, CalendarUnit.Month) => 31 + skipped,
 
             // A short first week may start in the same month as five Mondays.
             (CalendarUnit.Week, CalendarUnit.Month) => 6,
