@@ -65,6 +65,7 @@ public sealed class PrivateStreams
         DeclareBudgetAsync(name, total, unit, null, null, cancellationToken);
 
     /// <summary>Creates a total that holds for each user in every period. A stream is charged for the periods that it covers.</summary>
+    /// <remarks>A stream whose caps outlast one of these periods pays twice its epsilon in each.</remarks>
     /// <param name="name">The budget's name.</param>
     /// <param name="total">The most that the streams may spend together in any one period.</param>
     /// <param name="period">A day, week or month; or a duration, which is counted from the start of the first stream.</param>

@@ -59,11 +59,14 @@ internal sealed class BudgetGrain(RecordStore store) : GuardedGrain, IBudgetGrai
 
         var (epsilon, delta) = budget.LeftIn(charge.From, charge.Until);
         var where = budget.Period is null ? "" : " in a period that the stream covers";
+        var needs = charge.Epsilon == kind.Spec.Privacy.Epsilon
+            ? $"{kind.Spec.Privacy}"
+            : $"{kind.Spec.Privacy} twice over, since its caps outlast the budget's periods";
         return charge.Epsilon <= epsilon && charge.Delta <= delta
             ? budget with { Charges = [.. budget.Charges, charge] }
             : throw new ContinualDpException(ErrorReason.BudgetExceeded, string.Create(
                 CultureInfo.InvariantCulture,
-                $"The budget '{Name}' has epsilon {epsilon} and delta {delta} left{where}, and the stream needs {kind.Spec.Privacy}."));
+                $"The budget '{Name}' has epsilon {epsilon} and delta {delta} left{where}, and the stream needs {needs}."));
     });
 
     public Task EndAsync(Guid stream, DateTimeOffset? publishedUntil) => Record.UpdateAsync(budget =>
@@ -84,12 +87,21 @@ internal sealed class BudgetGrain(RecordStore store) : GuardedGrain, IBudgetGrai
         Wording.Unit(budget.Unit == PrivacyUnit.User, budget.Period is null ? null : StepSpan.Parse(budget.Period.Span))
         + (budget.Period?.Zone is { } zone ? $" in {zone}" : "");
 
+    // Group privacy for two, with delta rounded up. The factor stops where any delta reaches 1, which fits no budget.
+    private static Charge Twice(Charge charge) => charge with
+    {
+        Epsilon = 2 * charge.Epsilon,
+        Delta = charge.Delta * (decimal)Math.Min(1e18, Math.Ceiling(1e6 * (1 + Math.Exp((double)charge.Epsilon))) / 1e6),
+    };
+
     private Charge InPeriods(Charge charge, StreamKind kind, BudgetState budget)
     {
         var (periods, schedule) = (new BudgetPeriods(budget.Period!), kind.Schedule);
         if (schedule.Start is not { } start)
         {
-            return kind.Period is null ? charge : throw Conflict($"is per {UnitOf(budget)}, but the stream's periods have no times. Give it a start.", "Start");
+            return kind.Period is null
+                ? Twice(charge)
+                : throw Conflict($"is per {UnitOf(budget)}, but the stream's periods have no times. Give it a start.", "Start");
         }
 
         if (kind.Period is not null && periods.FirstSplit(kind) is { } split)
@@ -100,6 +112,7 @@ internal sealed class BudgetGrain(RecordStore store) : GuardedGrain, IBudgetGrai
                 "Period");
         }
 
+        charge = periods.Divide(kind) ? Twice(charge) : charge;
         return charge with { From = periods.Floor(start), Until = schedule.Horizon is { } last ? periods.Ceiling(schedule.EndOf(last)!.Value) : null };
     }
 

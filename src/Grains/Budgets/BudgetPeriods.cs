@@ -8,7 +8,8 @@ namespace ContinualDp.Grains.Budgets;
 /// <summary>The periods of a budget, in each of which its total holds.</summary>
 /// <remarks>
 /// What one user does in one of these periods lies in one unit of each stream that is charged, so it costs each stream that
-/// covers the period its epsilon once, and the others nothing.
+/// covers the period its epsilon once, and the others nothing. Where it is only a part of that unit, taking it away leaves
+/// room under the cap for the user's other events. That replaces one unit by another, and costs twice.
 /// </remarks>
 internal sealed class BudgetPeriods
 {
@@ -71,6 +72,23 @@ internal sealed class BudgetPeriods
         }
 
         return null;
+    }
+
+    /// <summary>Whether some unit of a stream with times reaches into two of these periods.</summary>
+    public bool Divide(StreamKind stream)
+    {
+        var (schedule, step, lastStep) = (stream.Schedule, 0L, stream.Schedule.LastStep);
+        for (var left = BoundariesToCheck; left > 0 && step < lastStep; left--)
+        {
+            var begin = schedule.EndOf(step)!.Value;
+            step = Math.Min(lastStep, stream.Period?.LastOf(step + 1) ?? lastStep);
+            if (StartOfPeriod(begin.UtcTicks, later: 1) < schedule.EndOf(step)!.Value.UtcTicks)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private long StartOfPeriod(long time, int later)
