@@ -9,7 +9,7 @@ internal static class AuditCommand
     {
         var each = new Option<bool>("--each") { Description = "In structure and coverage, a row for each case instead of each method." };
         var stop = new Option<bool>("--stop") { Description = "Stop at the first failure." };
-        var only = new Option<string>("--only") { Description = "Only this kind or method, such as summary or \"summary partition\"." };
+        var only = new Option<string>("--only") { Description = "Only this group or method, such as windows or \"summary partition\"." };
         only.Validators.Add(result =>
         {
             var names = StructuralCheck.Cases.Select(item => item.Name).Append(nameof(AboveThreshold)).Distinct();

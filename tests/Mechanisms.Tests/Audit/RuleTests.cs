@@ -5,7 +5,8 @@ namespace ContinualDp.Mechanisms.Tests.Audit;
 
 public sealed class RuleTests
 {
-    public static TheoryData<string> Methods => ["histogram factorized", "ranges tree", "summary partition", "predecessor tuned"];
+    public static TheoryData<string> Methods =>
+        ["histogram factorized", "ranges tree", "summary partition", "predecessor tuned", "windows tree", "resets tree", "users tree"];
 
     [Theory]
     [MemberData(nameof(Methods))]

@@ -23,4 +23,15 @@ public sealed class SearchTests
         Assert.True(unit.Separates([target], [target with { Event = new("ann") }]));
         Assert.False(unit.Separates([target], [target with { Step = 2 }]));
     }
+
+    [Fact]
+    public void A_period_is_a_unit_only_with_all_the_users_events_in_it_and_none_outside()
+    {
+        var unit = HiddenUnit.Of(new CounterSpec { Privacy = new(1m), MaxEventsPerUser = 1, Period = StepSpan.Steps(3) });
+        static Burst[] At(params int[] steps) => Array.ConvertAll(steps, step => new Burst(step, new AuditEvent(EventMaker.Target)));
+
+        Assert.True(unit.Separates(At(4, 6), At(3, 7)));
+        Assert.False(unit.Separates(At(4), At(6)));
+        Assert.False(unit.Separates(At(6, 7), []));
+    }
 }

@@ -1,9 +1,11 @@
+using ContinualDp.Counting;
 using ContinualDp.Local;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Ranges;
 using ContinualDp.Streams;
 using ContinualDp.Summaries;
+using ContinualDp.Sums;
 
 namespace ContinualDp.Testing.Audit;
 
@@ -49,6 +51,23 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
         In("a one-sided test for a two-sided distance", "cardinality rounds", "member, known updates, pure, horizon", item => item with
         {
             Tamper = WithHalfTheQueryNoise,
+        }),
+        In("a cap that looks at the previous period", "periods tree", "counter, window, pure, horizon", item => item with
+        {
+            Misenforce = spec => spec with { Period = StepSpan.Steps(2 * spec.Period.StepCount.Value) },
+        }),
+        In("a window whose blocks share noise", "windows tree", "counter, event, pure, open-ended", WithOneBlockOfNoise),
+        In("a reset that reuses its noise", "resets tree", "counter, event, days, pure, horizon", item => item with
+        {
+            Tamper = Readdressed(address => address with { Node = (uint)address.Node }),
+        }),
+        In("stays calibrated to one change for two", "users tree", "counter, period, pure, horizon", item => item with
+        {
+            Miscalibrate = (spec, _) => item.On(spec with { Period = null }).Calibration,
+        }),
+        In("a cap for each category not enforced", "max-each factorized", "histogram, user, delta, horizon", item => item with
+        {
+            Misenforce = spec => spec with { MaxEventsPerCategory = null },
         }),
         By("search", Searched, "a lasting test for the largest count", "summary partition", item => item with
         {
@@ -106,6 +125,12 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
 
     private static Func<NoiseSource, NoiseSource> Readdressed(Func<NoiseAddress, NoiseAddress> move) =>
         noise => new ComputedNoise((law, address) => noise.Draw(law, move(address)));
+
+    private static AuditCase WithOneBlockOfNoise(AuditCase item)
+    {
+        var block = ((BalancedTreeSegment)((RunningSumsCalibration)item.Calibration).Plan.Segments[0]).TopSize;
+        return item with { Tamper = Readdressed(address => address with { Step = (address.Step - 1) % block + 1 }) };
+    }
 
     // Only the monotone test has two equal scales, and the lasting one has half of each.
     private static PartitionCalibration WithLastingTest(PartitionCalibration planned)

@@ -21,7 +21,7 @@ internal static class BlackBoxCheck
     private const int MostLoad = 4096;
 
     // Few steps, values and alerts put most of the budget into a few draws, where runs can detect it.
-    public static AuditCase[] Cases { get; } = [.. Catalogue.Cases(Horizon).Select(item => item.Spec switch
+    public static AuditCase[] Cases { get; } = [.. Catalogue.Cases(Horizon).Where(item => item.Way is null).Select(item => item.Spec switch
     {
         RangesSpec ranges => item.On(ranges with { Universe = new(10, 11), Asks = [Ask.Count(10, 10), Ask.Count(10, 11)] }),
         PredecessorSpec tree => item.On(tree with { Universe = new(10, 10), Asks = [Ask.Predecessor(10)] }),
@@ -29,14 +29,18 @@ internal static class BlackBoxCheck
         _ => item,
     })];
 
-    /// <summary>For one method's cases: each input once, the open-ended one on a user or member where there is one. With <paramref name="isFull"/>, every other case with a horizon too.</summary>
+    /// <summary>For one method's cases: each input once, the open-ended one on a user or member where there is one.</summary>
+    /// <remarks>With <paramref name="isFull"/>, every other plain case with a horizon too.</remarks>
     public static IEnumerable<(AuditCase Case, Input Input)> Trials(IEnumerable<AuditCase> cases, bool isFull)
     {
         var bounded = cases.Where(item => item.Spec.Schedule.Horizon is not null).ToList();
         var open = cases.Except(bounded).OrderByDescending(item => new EventMaker(item.Spec).ProtectsSubjects).Take(1);
+
+        // Few spans end within these few steps, so one case with spans is enough for a method.
+        var fixedInputs = bounded.Where((item, index) => index == 0 || (isFull && !TimeShapes.Includes(item.Spec)));
         return
         [
-            .. bounded.Take(isFull ? bounded.Count : 1).Select(item => (item, Input.Fixed)),
+            .. fixedInputs.Select(item => (item, Input.Fixed)),
             .. bounded.Take(1).Select(item => (item, Input.Reacting)),
             .. open.Select(item => (item, item.IsLinear ? Input.AcrossSegments : Input.Fixed)),
         ];
@@ -49,7 +53,7 @@ internal static class BlackBoxCheck
     {
         var maker = new EventMaker(item.Spec);
         var skipped = input != Input.AcrossSegments ? 0 : (item.Spec.Method == Method.Paper ? 3 : StructuralCheck.SegmentEnd) - 1;
-        var load = maker.Load(item.IsLinear ? 0 : TippingLoad(item, maker), 2).ToArray();
+        var load = maker.Load(item.IsLinear && item.Spec is not AlertsSpec ? 0 : TippingLoad(item, maker), 2).ToArray();
         var (heavy, bystander) = (maker.Heaviest(EventMaker.Target), maker.Heaviest("bystander"));
         var copies = item.Spec.MaxEventsPerUser is null ? 1 : 5;
 

@@ -17,7 +17,10 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
 
     private readonly Lazy<Calibration> _planned = new(() => Planner.Choose(Spec.CreateKind()).Calibration);
 
-    public Calibration Calibration => Miscalibrate(Spec, _planned.Value);
+    public Calibration Calibration => Miscalibrate(Spec, Way is { } way ? StayWays.Calibrate(Spec, way) : _planned.Value);
+
+    /// <summary>Where set, the way of counting users to take in place of the planner's choice.</summary>
+    public int? Way { get; init; }
 
     /// <summary>The spec whose limits are applied to events.</summary>
     public StreamSpec Enforced => Misenforce(Spec);
@@ -41,7 +44,7 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
     /// <summary>Whether every answer comes from weighted sums of data and noise, with no threshold test.</summary>
     public bool IsLinear => Spec switch
     {
-        SummarySpec => Spec.Method == Method.Direct,
+        SummarySpec or AlertsSpec => Spec.Method == Method.Direct,
         CardinalitySpec set => set.Protect == Protect.Event || Spec.Method is Method.EveryStep or Method.Capped,
         _ => Spec is CounterSpec or HistogramSpec or RangesSpec,
     };
@@ -66,7 +69,7 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
 
     /// <summary>The same method, with any planted fault, on another spec. It is calibrated anew.</summary>
     public AuditCase On(StreamSpec spec) =>
-        new(Name, Variant, spec) { Miscalibrate = Miscalibrate, Misenforce = Misenforce, Misread = Misread, Tamper = Tamper };
+        new(Name, Variant, spec) { Way = Way, Miscalibrate = Miscalibrate, Misenforce = Misenforce, Misread = Misread, Tamper = Tamper };
 
     public override string ToString() => $"{Name} ({Variant})";
 }

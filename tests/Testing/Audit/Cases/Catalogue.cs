@@ -11,13 +11,13 @@ internal static class Catalogue
     /// <summary>A case with a delta is left out where its stored parameters are those of the pure one.</summary>
     public static IEnumerable<AuditCase> Cases(int horizon, decimal epsilon = 1) =>
         from shape in Shapes(new PrivacyBudget(epsilon))
-        from steps in (long?[])[horizon, null]
-        let pure = shape.Spec with { Schedule = Schedule.Manual(steps), Shards = 3 }
+        from steps in (long?[])(shape.IsAlsoOpenEnded ? [horizon, null] : [horizon])
+        let pure = shape.Spec with { Schedule = shape.Spec.Schedule with { Horizon = steps }, Shards = 3 }
         let pureMethods = MethodsOf(pure)
         from spec in (StreamSpec[])[pure, pure with { Privacy = new(epsilon, Delta) }]
-        from method in MethodsOf(spec).Where(method => shape.Only is null || method == shape.Only)
+        from method in MethodsOf(spec).Where(method => shape.Only is [] || shape.Only.Contains(method))
         let variant = $"{shape.Unit}, {(spec.Privacy.Delta > 0 ? "delta" : "pure")}, {(steps is null ? "open-ended" : "horizon")}"
-        let item = new AuditCase($"{shape.Kind} {Checks.Names.Name(method)}", variant, spec with { Method = method })
+        let item = new AuditCase($"{shape.Group} {Checks.Names.Name(method)}", variant, spec with { Method = method }) { Way = shape.Way }
         where item.Delta == 0 || !pureMethods.Contains(method) || Stored(item) != Stored(item.On(pure with { Method = method }))
         select item;
 
@@ -25,13 +25,14 @@ internal static class Catalogue
 
     private static List<Method> MethodsOf(StreamSpec spec) => [.. spec.CreateKind().Candidates().Where(candidate => candidate.Obstacle is null).Select(candidate => candidate.Method)];
 
-    private static (string Kind, string Unit, StreamSpec Spec, Method? Only)[] Shapes(PrivacyBudget privacy)
+    private static Shape[] Shapes(PrivacyBudget privacy)
     {
         var names = Seeded.Names(3);
         var counter = new CounterSpec { Privacy = privacy, MaxAmount = 3 };
         var histogram = new HistogramSpec { Privacy = privacy, Categories = names, MaxCategoriesPerEvent = 2, MaxAmount = 3 };
         var summary = new SummarySpec { Privacy = privacy, Categories = names, MaxCategoriesPerEvent = 2, Asks = [Ask.Max, Ask.Min] };
         var alerts = new AlertsSpec { Privacy = privacy, Categories = names, MaxCategoriesPerEvent = 2, Threshold = 600 };
+        var wideAlerts = alerts with { Categories = Seeded.Names(12), MaxCategoriesPerEvent = 12 };
         var ranges = new RangesSpec
         {
             Privacy = privacy,
@@ -42,27 +43,28 @@ internal static class Catalogue
         var set = new CardinalitySpec { Privacy = privacy };
         return
         [
-            ("counter", "event", counter, null),
-            ("counter", "user", counter with { MaxEventsPerUser = Cap }, null),
-            ("histogram", "event", histogram, null),
-            ("histogram", "user", histogram with { MaxEventsPerUser = Cap }, null),
-            ("summary", "event", summary, null),
-            ("summary", "user, leaders", summary with { MaxEventsPerUser = Cap, Asks = [Ask.Leaders(1), Ask.Median] }, null),
-            ("summary", "event, custom query", summary with { Asks = [Ask.Custom(AuditCase.CustomQuery)] }, Method.Partition),
-            ("alerts", "event", alerts, null),
-            ("alerts", "user", alerts with { MaxEventsPerUser = Cap }, null),
-            ("alerts", "event, 12 categories", alerts with { Categories = Seeded.Names(12), MaxCategoriesPerEvent = 12 }, Method.Independent),
-            ("ranges", "event", ranges, null),
-            ("ranges", "user", ranges with { MaxEventsPerUser = Cap }, null),
-            ("ranges", "event, repeats ignored", ranges with { Repeats = Repeats.Ignore }, null),
-            ("predecessor", "event", tree with { Repeats = Repeats.Count }, null),
-            ("predecessor", "user", tree with { Repeats = Repeats.Count, MaxEventsPerUser = Cap }, null),
-            ("predecessor", "event, repeats ignored", tree, null),
-            ("cardinality", "member", set, null),
-            ("cardinality", "member, known updates", set with { MaxUpdates = 100_000 }, Method.Paper),
-            ("cardinality", "member, known updates", set with { MaxUpdates = 5000 }, Method.Rounds),
-            ("cardinality", "member, capped", set with { MaxChanges = Cap }, Method.Capped),
-            ("cardinality of events", "event", set with { Protect = Protect.Event }, null),
+            new("counter", "event", counter),
+            new("counter", "user", counter with { MaxEventsPerUser = Cap }),
+            new("histogram", "event", histogram),
+            new("histogram", "user", histogram with { MaxEventsPerUser = Cap }),
+            new("summary", "event", summary),
+            new("summary", "user, leaders", summary with { MaxEventsPerUser = Cap, Asks = [Ask.Leaders(1), Ask.Median] }),
+            new("summary", "event, custom query", summary with { Asks = [Ask.Custom(AuditCase.CustomQuery)] }, Method.Partition),
+            new("alerts", "event", alerts),
+            new("alerts", "user", alerts with { MaxEventsPerUser = Cap }),
+            new("alerts", "event, 12 categories", wideAlerts, Method.Independent),
+            new("ranges", "event", ranges),
+            new("ranges", "user", ranges with { MaxEventsPerUser = Cap }),
+            new("ranges", "event, repeats ignored", ranges with { Repeats = Repeats.Ignore }),
+            new("predecessor", "event", tree with { Repeats = Repeats.Count }),
+            new("predecessor", "user", tree with { Repeats = Repeats.Count, MaxEventsPerUser = Cap }),
+            new("predecessor", "event, repeats ignored", tree),
+            new("cardinality", "member", set),
+            new("cardinality", "member, known updates", set with { MaxUpdates = 100_000 }, Method.Paper),
+            new("cardinality", "member, known updates", set with { MaxUpdates = 5000 }, Method.Rounds),
+            new("cardinality", "member, capped", set with { MaxChanges = Cap }, Method.Capped),
+            new("cardinality of events", "event", set with { Protect = Protect.Event }),
+            .. TimeShapes.Of(counter, histogram, summary, alerts, ranges),
         ];
     }
 }

@@ -11,7 +11,9 @@ internal sealed record Dial(string Name, long[] Searched, long Largest, Func<Tri
     private const int MostTestedSteps = 17;
     private const int MostTestedCategories = 65;
 
-    public static IEnumerable<Dial> Of(AuditCase item) => [Length(item), .. OfLimits(item.Spec), .. OfShape(item)];
+    public static IEnumerable<Dial> Of(AuditCase item) => TimeShapes.Includes(item.Spec)
+        ? [Length(item), .. OfCaps(item.Spec), .. item.IsLinear ? OfSpans(item.Spec) : []]
+        : [Length(item), .. OfCaps(item.Spec), .. OfLimits(item.Spec), .. OfShape(item)];
 
     private static Dial Length(AuditCase item)
     {
@@ -19,6 +21,7 @@ internal sealed record Dial(string Name, long[] Searched, long Largest, Func<Tri
         var (searched, largest) = item.Spec switch
         {
             _ when !item.IsLinear => (MostTestedSteps, 1050),
+            _ when TimeShapes.Includes(item.Spec) => (65, 530),
             CounterSpec => (4097, 33_300),
             RangesSpec => (257, 530),
             _ => (1025, 1050),
@@ -26,19 +29,48 @@ internal sealed record Dial(string Name, long[] Searched, long Largest, Func<Tri
         return new("steps", BlockSizes.EdgesUpTo(searched), largest, (trial, size) => trial.Over((int)size));
     }
 
-    private static IEnumerable<Dial> OfLimits(StreamSpec spec)
+    // A pure window has single steps up to 7, and then a tree. Streams grow to hold two spans and the start of a third.
+    private static IEnumerable<Dial> OfSpans(StreamSpec spec)
+    {
+        (string Name, StepSpan Span, Func<StreamSpec, StepSpan, StreamSpec> Set)[] spans =
+        [
+            ("window", spec.Window, (turned, span) => turned with { Window = span }),
+            ("reset", spec.Reset, (turned, span) => turned with { Reset = span }),
+            ("period", spec.Period, (turned, span) => turned with { Period = span }),
+        ];
+        return spans.Where(span => span.Span?.StepCount is not null).Select(span => new Dial(
+            span.Name,
+            [7, 8, .. BlockSizes.EdgesUpTo(65), 168],
+            257,
+            (trial, size) => trial.On(span.Set(trial.Spec, StepSpan.Steps(size))).Over(Math.Max(trial.Steps, 2 * (int)size + 2))));
+    }
+
+    private static IEnumerable<Dial> OfCaps(StreamSpec spec)
     {
         long[] caps = [.. BlockSizes.EdgesUpTo(33), 257];
         if (spec.MaxEventsPerUser is not null)
         {
-            yield return On<StreamSpec>("cap", caps, 257, (capped, size) => capped with { MaxEventsPerUser = size });
+            yield return On<StreamSpec>("cap", caps, 257, (capped, size) => capped with
+            {
+                MaxEventsPerUser = size,
+                MaxEventsPerCategory = capped.MaxEventsPerCategory > size ? size : capped.MaxEventsPerCategory,
+            });
+        }
+
+        if (spec.MaxEventsPerCategory is not null)
+        {
+            yield return On<StreamSpec>(
+                "cap for each", caps, 33, (capped, size) => capped with { MaxEventsPerUser = 2 * size, MaxEventsPerCategory = size });
         }
 
         if (spec is CardinalitySpec { MaxChanges: not null })
         {
             yield return On<CardinalitySpec>("cap", caps, 3, (set, size) => set with { MaxChanges = size });
         }
+    }
 
+    private static IEnumerable<Dial> OfLimits(StreamSpec spec)
+    {
         if (spec is CardinalitySpec { MaxUpdates: not null })
         {
             yield return On<CardinalitySpec>("updates", [100, 10_000], 1L << 32, (set, size) => set with { MaxUpdates = size });

@@ -21,7 +21,7 @@ internal sealed class EventMaker(StreamSpec spec)
     /// <summary>About how many times the work of a plain event the first of a <see cref="Load"/> takes.</summary>
     public int Width => spec is CategorySpec { Categories.Count: var count } ? 1 + count / 8 : 1;
 
-    private bool HasAmounts => spec is CounterSpec or HistogramSpec;
+    private bool HasAmounts => spec is CounterSpec { MaxAmount: not null } or HistogramSpec { MaxAmount: not null };
 
     private long MaxAmount => (spec as CounterSpec)?.MaxAmount ?? (spec as HistogramSpec)?.MaxAmount ?? 1;
 
@@ -40,6 +40,11 @@ internal sealed class EventMaker(StreamSpec spec)
         HasSubjects ? subject : null,
         spec is ValueSpec values ? values.Universe.Low - 5 : HasAmounts ? 1000 * MaxAmount : null,
         Categories: spec is CategorySpec { Categories: var names } ? [names[0], $" {names[0].ToUpperInvariant()}", "", .. names, "undeclared"] : null);
+
+    /// <summary>Heavy events past a user's cap. With a cap for each category, they overfill one category after another.</summary>
+    public IEnumerable<AuditEvent> PastEveryCap(string subject) => spec is CategorySpec { MaxEventsPerCategory: not null } spread
+        ? spread.Categories.SelectMany(name => Enumerable.Repeat(Heaviest(subject) with { Categories = [name] }, 5))
+        : Enumerable.Repeat(Heaviest(subject), 5);
 
     /// <summary>Events that each add to the statistic, spread unevenly over its categories or values.</summary>
     public IEnumerable<AuditEvent> Load(int count, int step) => Enumerable.Range(0, count).Select(i => new AuditEvent(

@@ -14,16 +14,26 @@ internal sealed record Neighbours(string Description, AuditEvent[][] Without, Au
     public static IEnumerable<Neighbours> For(StreamSpec spec, int steps, (int First, int Second)[] places, int[] loads, int randomPairs)
     {
         var maker = new EventMaker(spec);
-        return places.SelectMany(place => loads.SelectMany(load => Built(maker, spec, steps, place.First, place.Second, load)))
+
+        // Pairs that differ in a period choose their own steps.
+        return places.Take(spec.Period is null ? places.Length : 1)
+            .SelectMany(place => loads.SelectMany(load => Built(maker, spec, steps, place.First, place.Second, load)))
             .Concat(places.Take(1).Select(place => Overtaking(maker, steps, place.First)))
-            .Concat(Enumerable.Range(0, randomPairs).Select(seed => Random(maker, steps, loads.Max(), seed)));
+            .Concat(Enumerable.Range(0, randomPairs).Select(seed => Random(maker, spec, steps, loads.Max(), seed)));
     }
 
     private static IEnumerable<Neighbours> Built(EventMaker maker, StreamSpec spec, int steps, int first, int second, int load)
     {
         var (heavy, where) = (maker.Heaviest(EventMaker.Target), $"steps {first} and {second}, load {load}");
         List<(int, AuditEvent)> others = [.. maker.Load(load, 1).Select(item => (1, item))];
-        if (spec is CardinalitySpec && maker.ProtectsSubjects)
+        if (spec.Period is not null)
+        {
+            foreach (var pair in PeriodNeighbours.Built(spec, steps, others))
+            {
+                yield return pair;
+            }
+        }
+        else if (spec is CardinalitySpec && maker.ProtectsSubjects)
         {
             yield return Of($"a member who stays; {where}", steps, others, [(first, heavy)]);
             yield return Of($"a member who comes and goes; {where}", steps, others, [
@@ -31,7 +41,8 @@ internal sealed record Neighbours(string Description, AuditEvent[][] Without, Au
         }
         else if (maker.ProtectsSubjects)
         {
-            yield return Of($"a user past the cap at once; {where}", steps, others, [.. Enumerable.Repeat((first, heavy), 5)]);
+            yield return Of($"a user past the cap at once; {where}", steps, others, [
+                .. maker.PastEveryCap(EventMaker.Target).Select(item => (first, item))]);
             yield return Of($"a user past the cap later; {where}", steps, others, [(first, heavy), .. Enumerable.Repeat((second, heavy), 4)]);
         }
         else
@@ -51,21 +62,27 @@ internal sealed record Neighbours(string Description, AuditEvent[][] Without, Au
             [.. Enumerable.Repeat((step, heavy with { Number = -heavy.Number }), maker.ProtectsSubjects ? 5 : 1)]);
     }
 
-    private static Neighbours Random(EventMaker maker, int steps, int load, int seed)
+    private static Neighbours Random(EventMaker maker, StreamSpec spec, int steps, int load, int seed)
     {
         // Events crowd into a few steps, where their order and their batches matter.
         var random = new Random(seed);
         int[] busy = [.. Enumerable.Range(0, 4).Select(_ => random.Next(1, steps + 1))];
-        (int, AuditEvent) Any(string subject) => (busy[random.Next(busy.Length)], maker.Any(subject, random) with { Time = random.Next(TimesInAStep) });
+        (int Step, AuditEvent Event) Any(string subject) =>
+            (busy[random.Next(busy.Length)], maker.Any(subject, random) with { Time = random.Next(TimesInAStep) });
         string[] subjects = ["ann", "bob", "cy", maker.ProtectsSubjects ? "dee" : EventMaker.Target];
-        return Of(
-            $"random pair {seed}",
-            steps,
-            [
-                .. Enumerable.Range(0, 40).Select(_ => Any(subjects[random.Next(subjects.Length)])),
-                .. busy.Distinct().SelectMany(step => maker.Load((int)Math.Pow(load, random.NextDouble()), step).Select(item => (step, item)))
-            ],
-            [.. Enumerable.Range(0, maker.ProtectsSubjects ? random.Next(1, 8) : 1).Select(_ => Any(EventMaker.Target))]);
+        List<(int, AuditEvent)> others =
+        [
+            .. Enumerable.Range(0, 40).Select(_ => Any(subjects[random.Next(subjects.Length)])),
+            .. busy.Distinct().SelectMany(step => maker.Load((int)Math.Pow(load, random.NextDouble()), step).Select(item => (step, item)))
+        ];
+        var description = $"random pair {seed}";
+        if (spec.Period is not null)
+        {
+            return PeriodNeighbours.Around(description, spec, steps, busy[0], others, () => Any(EventMaker.Target).Event, random);
+        }
+
+        var count = maker.ProtectsSubjects ? random.Next(1, 8) : 1;
+        return Of(description, steps, others, [.. Enumerable.Range(0, count).Select(_ => Any(EventMaker.Target))]);
     }
 
     public static Neighbours Of(

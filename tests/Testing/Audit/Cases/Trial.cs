@@ -11,7 +11,7 @@ internal sealed record Trial(AuditCase Case, int Steps, string Settings = "")
     public Trial On(StreamSpec spec) => this with { Case = Case.On(spec) };
 
     public Trial Over(int steps) =>
-        (Spec.Schedule.Horizon is null ? this : On(Spec with { Schedule = Schedule.Manual(steps) })) with { Steps = steps };
+        (Spec.Schedule.Horizon is null ? this : On(Spec with { Schedule = Spec.Schedule with { Horizon = steps } })) with { Steps = steps };
 
     public Trial Turn(Dial dial, long size) => dial.Set(this, size) with { Settings = $"{Settings}, {dial.Name} {size}" };
 

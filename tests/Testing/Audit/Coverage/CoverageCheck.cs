@@ -12,10 +12,11 @@ internal readonly record struct CoverageCheck(double ShareOutside, double Tightn
     /// <summary>High enough for a few thousand events to end many intervals and rounds.</summary>
     public const decimal TestEpsilon = 8;
 
-    // In a narrow universe every value is soon present, and a search is then exact.
+    // In a narrow universe every value is soon present, and a search is then exact. Alerts need counts on both sides of their threshold.
     public static AuditCase[] Cases { get; } =
     [
-        .. Catalogue.Cases(Steps).Where(item => item.IsLinear),
+        .. Catalogue.Cases(Steps).Where(item => item.IsLinear)
+            .Select(item => item.Spec is AlertsSpec alerts ? item.On(alerts with { Threshold = 100 }) : item),
         .. Catalogue.Cases(Steps, TestEpsilon).Where(item => !item.IsLinear).Select(item => item.Spec is PredecessorSpec tree
             ? item.On(tree with { Universe = new(0, 4095), Asks = [Ask.Predecessor(4000), Ask.Successor(700), Ask.Nearest(1500)] })
             : item),

@@ -8,13 +8,14 @@ internal sealed class PlainTruth(StreamSpec spec)
 {
     private readonly PlainLimits _limits = new(spec);
     private readonly List<AuditEvent> _counted = [];
+    private readonly PlainSpans _spans = new(spec);
+    private readonly List<long[]> _totalsByStep = [];
 
     /// <summary>Takes a step's events, and gives the judge of that step's values by their place in the release.</summary>
     public Func<int, ReleasedValue, Verdict> Step(IEnumerable<AuditEvent> events)
     {
-        _counted.AddRange(_limits.Step(events));
-        var columns = spec is CategorySpec { Categories.Count: var declared } ? declared + 1 : 1;
-        long[] counts = [.. Enumerable.Range(0, columns).Select(column => _limits.Totals.GetValueOrDefault(column))];
+        _counted.AddRange(_limits.Step(_totalsByStep.Count + 1, events));
+        var counts = NextFigures();
         switch (spec)
         {
             case ValueSpec values:
@@ -28,6 +29,17 @@ internal sealed class PlainTruth(StreamSpec spec)
             default:
                 return (index, value) => new(Math.Abs(value.Value.Value - counts[index]), value.Bound);
         }
+    }
+
+    private long[] NextFigures()
+    {
+        var columns = spec is CategorySpec { Categories.Count: var declared } ? declared + 1 : 1;
+        long[] totals = [.. Enumerable.Range(0, columns).Select(column => _limits.Totals.GetValueOrDefault(column))];
+        _totalsByStep.Add(totals);
+
+        // Users who have left a window are out of the totals already.
+        var first = spec.Count == Counted.Users && _spans.Slides ? 1 : (int)_spans.FirstCovered(_totalsByStep.Count);
+        return first == 1 ? totals : [.. totals.Zip(_totalsByStep[first - 2], (now, before) => now - before)];
     }
 
     // Each audited ask gives one value.

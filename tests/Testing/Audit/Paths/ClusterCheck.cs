@@ -9,7 +9,8 @@ internal sealed class ClusterCheck(TestCluster cluster)
     public static AuditCase[] Cases { get; } =
     [
         .. Catalogue.Cases(Steps, 4).Where(item => item.Spec is not SummarySpec { Asks: [{ Name: AuditCase.CustomQuery }] })
-            .DistinctBy(item => (item.Name, item.Spec.CreateKind().Rule)),
+            .Where(item => item.Way is null)
+            .DistinctBy(item => (item.Name, item.Spec.CreateKind().Rule, item.Spec.Window, item.Spec.Reset)),
     ];
 
     public List<string> Problems { get; } = [];
@@ -36,7 +37,9 @@ internal sealed class ClusterCheck(TestCluster cluster)
 
     private async IAsyncEnumerable<int> RunAsync<TEvent>(AuditCase item, StreamSpec<TEvent> spec, int seed)
     {
-        var schedule = spec.Schedule with { Start = DateTimeOffset.UnixEpoch, StepLength = TimeSpan.FromDays(1) };
+        var schedule = spec.Schedule.Start is not null
+            ? spec.Schedule
+            : spec.Schedule with { Start = DateTimeOffset.UnixEpoch, StepLength = TimeSpan.FromDays(1) };
         var history = Neighbours.For(spec, Steps, [], [1000], 1).Single().With;
         using var noise = Seeded.Noise(seed);
         var audited = new ShardedHistory(item, history).Close(noise).Answers;

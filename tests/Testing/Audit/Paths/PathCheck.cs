@@ -37,9 +37,15 @@ internal static class PathCheck
     private static bool KeepsLimits(StreamSpec spec, AuditEvent[][] events, ShardedHistory history)
     {
         var (plain, totals) = (new PlainLimits(spec), new Dictionary<long, long>());
-        foreach (var (raw, changes) in events.Zip(history.Steps).Where(step => step.First.Length + step.Second.Length > 0))
+        foreach (var (index, (raw, changes)) in events.Zip(history.Steps).Index())
         {
-            plain.Step(raw);
+            // Only a count of users can change in a step without events.
+            if (raw.Length + changes.Length == 0 && spec.Count != Counted.Users)
+            {
+                continue;
+            }
+
+            plain.Step(index + 1, raw);
             foreach (var (key, delta) in changes)
             {
                 totals[key] = totals.GetValueOrDefault(key) + delta;

@@ -25,7 +25,8 @@ internal sealed class FactorizedShifts(FactorizedSegment segment, Func<long, Int
         return _shifts[(int)step - 1];
     }
 
-    private static Int128 Response(Int128[] tails) => tails.Aggregate((sum, tail) => sum + tail) >> FactorizedSegment.WeightBits;
+    private static Int128 Response(Int128[] tails) =>
+        tails.Aggregate(Int128.Zero, (sum, tail) => sum + tail) >> FactorizedSegment.WeightBits;
 
     private void Feed(Int128[] tails, Int128 noise)
     {

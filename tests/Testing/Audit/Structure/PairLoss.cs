@@ -25,7 +25,7 @@ internal sealed class PairLoss(AuditCase item, ShardedHistory without, ShardedHi
     public double OfLinear(int seed)
     {
         var noise = ComputedNoise.Arbitrary(seed);
-        var (recorded, shift) = (new ScriptedNoise(noise), Shifts.For(item.Calibration, _differences, [], noise));
+        var (recorded, shift) = (new ScriptedNoise(noise), Shifts.For(item, _differences, [], noise));
         var output = Run(without, recorded).Output;
         var shiftOf = recorded.Drawn.ToDictionary(draw => draw.Key, draw => shift(draw.Value, draw.Key));
         var shifted = new ScriptedNoise((law, address) => noise(law, address) - shiftOf.GetValueOrDefault(address));
@@ -49,7 +49,7 @@ internal sealed class PairLoss(AuditCase item, ShardedHistory without, ShardedHi
         noise => Run(without, noise),
         noise => Run(with, noise),
         item.IsComparison,
-        (firings, noise) => Shifts.For(item.Calibration, _differences, firings, noise),
+        (firings, noise) => Shifts.For(item, _differences, firings, noise),
         LastCuts);
 
     private Func<NoiseAddress, bool> NearDifferences(Func<NoiseAddress, bool> fires)

@@ -61,7 +61,7 @@ internal sealed class ShardedHistory
         return (Immediate.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
     }
 
-    /// <summary>Closes runs of random lengths, each in a new mechanism that has only what the one before stored.</summary>
+    /// <summary>Closes runs of random lengths, each in a new mechanism that has only what the one before asked to keep.</summary>
     public List<Releases.Answers> CloseWithRestarts(NoiseSource noise, Random random)
     {
         var host = NewHost(noise);
@@ -74,6 +74,7 @@ internal sealed class ShardedHistory
             var length = BlockSizes.Any(random, Math.Min(Steps.Length - done, 1 + Steps.Length / 8));
             answers.AddRange(Immediate.Result(mechanism.CloseAsync(new StepRun(done + 1, Steps[done..(done + length)]))));
             journal.AddRange(mechanism.TakeJournalEntry() is { } entry ? [entry] : []);
+            journal = [.. journal.TakeLast(mechanism.JournalEntriesNeeded ?? journal.Count)];
             var state = ByteWriter.Bytes(mechanism.Save);
             mechanism = _calibration.Start(_kind, host);
             mechanism.Load(new ByteReader(state));

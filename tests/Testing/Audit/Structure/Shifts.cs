@@ -16,22 +16,25 @@ namespace ContinualDp.Testing.Audit;
 /// </remarks>
 internal static class Shifts
 {
-    /// <param name="calibration">The method.</param>
+    /// <param name="item">The case.</param>
     /// <param name="differences">What the shards made of the extra events.</param>
     /// <param name="firings">The steps at which a test ended an interval or a round.</param>
     /// <param name="noise">The draws of the stream without the extra events.</param>
-    public static Func<NoiseLaw, NoiseAddress, Int128> For(Calibration calibration, List<Difference> differences, List<long> firings, Func<NoiseLaw, NoiseAddress, Int128> noise)
+    public static Func<NoiseLaw, NoiseAddress, Int128> For(
+        AuditCase item, List<Difference> differences, List<long> firings, Func<NoiseLaw, NoiseAddress, Int128> noise)
     {
         var sums = new DifferenceSums(differences);
         long Through(long step) => sums.In(0, 1, step + 1);
-        DifferenceSums ByInterval() => new(differences.Select(item => item with { Step = 1 + firings.Count(end => end < item.Step) }));
-        return calibration switch
+        DifferenceSums ByInterval() => new(differences.Select(one => one with { Step = 1 + firings.Count(end => end < one.Step) }));
+        var spans = new PlainSpans(item.Spec);
+        return item.Calibration switch
         {
-            RunningSumsCalibration running => OfCounting(running.Plan, sums, noise),
-            DirectCalibration direct => OfCounting(direct.Plan, sums, noise),
-            PartitionCalibration partition => OfCounting(partition.Plan.Inner, ByInterval(), noise),
-            PaperSummaryCalibration paper => OfCounting(paper.Intervals.Plan.Inner, ByInterval(), noise),
-            PaperAlertsCalibration paper => OfCounting(paper.Intervals.Plan.Inner, ByInterval(), noise),
+            RunningSumsCalibration running => OfCounting(running.Plan, spans, sums, noise),
+            DirectCalibration direct => OfCounting(direct.Plan, spans, sums, noise),
+            DirectAlertsCalibration direct => OfCounting(direct.Plan, spans, sums, noise),
+            PartitionCalibration partition => OfCounting(partition.Plan.Inner, spans, ByInterval(), noise),
+            PaperSummaryCalibration paper => OfCounting(paper.Intervals.Plan.Inner, spans, ByInterval(), noise),
+            PaperAlertsCalibration paper => OfCounting(paper.Intervals.Plan.Inner, spans, ByInterval(), noise),
             RangeCells cells => (_, address) => OfCell(cells, sums, address),
             EveryStepCalibration => (_, address) => Through(address.Step),
             RoundSchedule => (_, address) => Through(address.Step == 1 ? 1 : firings.ElementAtOrDefault((int)address.Step - 2)),
@@ -42,14 +45,17 @@ internal static class Shifts
     }
 
     private static Func<NoiseLaw, NoiseAddress, Int128> OfCounting(
-        CountingPlan plan, DifferenceSums sums, Func<NoiseLaw, NoiseAddress, Int128> noise)
+        CountingPlan plan, PlainSpans spans, DifferenceSums sums, Func<NoiseLaw, NoiseAddress, Int128> noise)
     {
         Dictionary<ulong, FactorizedShifts> factorized = [];
         return (law, address) =>
         {
             var (index, column) = ((int)(address.Node >> 32), (uint)address.Node);
-            var (segment, before) = (plan.Segments[index], plan.Segments.Take(index).Sum(earlier => earlier.Length));
-            long In(long first, long size) => sums.In(column, before + first, before + Math.Min(first + size, segment.Length + 1));
+            var (segment, before, last) = Stretch(plan, spans, index);
+
+            // A counter of users that starts again has all earlier changes in its first.
+            long From(long first) => first == 1 && plan.RestartEvery is not null ? 1 : before + first;
+            long In(long first, long size) => sums.In(column, From(first), Math.Min(before + first + size, last + 1));
             if (segment is FactorizedSegment strategy)
             {
                 factorized.TryAdd(address.Node, new FactorizedShifts(strategy, step => noise(law, address with { Step = step }), step => In(step, 1)));
@@ -58,6 +64,18 @@ internal static class Shifts
 
             return In(address.Step, segment is BalancedTreeSegment tree ? Power(tree.Arity, tree.Scales.Length - 1 - address.Level) : Power(2, address.Level));
         };
+    }
+
+    // The links of a chain are numbered in turn, and a cycle by the steps before it.
+    private static (Segment Segment, long Before, long Last) Stretch(CountingPlan plan, PlainSpans spans, int number)
+    {
+        if (plan.RestartEvery is not null || (spans.HasResets && plan.Window is null))
+        {
+            return (plan.Segments[0], number, number + plan.RestartEvery ?? spans.LastBeforeReset(number + 1));
+        }
+
+        var before = plan.Segments.Take(number).Sum(earlier => earlier.Length);
+        return (plan.Segments[number], before, before + plan.Segments[number].Length);
     }
 
     // Value nodes are numbered level after level, and time nodes segment after segment.

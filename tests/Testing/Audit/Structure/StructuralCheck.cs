@@ -53,15 +53,23 @@ internal static class StructuralCheck
     }
 
     // The part of its budget that the worst pair must use.
-    // In factorized, a member's changes reach their calibrated size only when they are far apart, which a few steps do not allow.
-    private static double LeastUse(AuditCase item) =>
-        !item.IsLinear ? 0 : item.Spec is CardinalitySpec && item.Spec.Method != Method.EveryStep && item.Delta > 0 ? 0.85 : 0.9;
+    // In factorized, changes that alternate reach their calibrated size only when they are far apart, which a few steps do not allow.
+    private static double LeastUse(AuditCase item) => item.Spec switch
+    {
+        _ when !item.IsLinear => 0,
+        CardinalitySpec { Method: not Method.EveryStep } when item.Delta > 0 => 0.85,
+        { Count: Counted.Users, Method: Method.Factorized } => 0.78,
+        _ => 0.9,
+    };
 
     private static IEnumerable<Measured> Linear(AuditCase item, int effort)
     {
         var (steps, places) = item.Spec switch
         {
+            // Step 3 begins the day on which the clocks change.
+            { Schedule.Horizon: { } horizon } when TimeShapes.Includes(item.Spec) => ((int)horizon, [(1, 33), (3, 4)]),
             { Schedule.Horizon: { } horizon } => ((int)horizon, [(1, 33), (2, 3), ((int)horizon - 1, (int)horizon)]),
+            { Window: not null } => (LinearHorizon, [(1, 33)]),
             { Method: Method.Paper } => (20, [(2, 4), (1, 2), (15, 16)]),
             _ => (SegmentEnd + 8, ((int, int)[])[(1, 258), (SegmentEnd, SegmentEnd + 1)]),
         };
