@@ -17,7 +17,7 @@ internal sealed class PagedLog
 
     private readonly HeadRecord _head;
 
-    // Oldest first, so heights never rise.
+    // Oldest first. Heights never rise, except at the start, where trimming takes index pages apart.
     private readonly List<Page> _pages = [];
     private readonly List<byte[]> _tail = [];
     private long _tailBytes;
@@ -75,10 +75,13 @@ internal sealed class PagedLog
     public async Task TrimAsync(long through)
     {
         _trimmed = Math.Max(_trimmed, Math.Min(through, Last));
-        while (_pages is [var oldest, ..] && oldest.Last <= _trimmed)
+        while (_trimmed > 0 && _pages is [var oldest, ..] && (oldest.Last <= _trimmed || oldest.Height > 0))
         {
-            await DiscardAsync(oldest);
+            // An index page gives way to its children, so that those which are done with need not wait for the others.
+            var children = oldest.Height > 0 ? ReadPages(await _head.ReadPageAsync(oldest.Id)) : [];
+            _head.DiscardPage(oldest.Id);
             _pages.RemoveAt(0);
+            _pages.InsertRange(0, children);
         }
 
         _tail.RemoveRange(0, (int)Math.Max(0, _trimmed - (Last - _tail.Count)));
@@ -109,22 +112,12 @@ internal sealed class PagedLog
         _pages.Add(new Page(_head.AddPage(ByteWriter.Bytes(writer => writer.List(_tail, entry => writer.Blob(entry)))), Last, 0));
         _tail.Clear();
         _tailBytes = 0;
-        while (_pages.Count >= PagesPerIndex && _pages[^PagesPerIndex].Height == _pages[^1].Height)
+        while (_pages.Count >= PagesPerIndex && _pages[^PagesPerIndex..].TrueForAll(page => page.Height == _pages[^1].Height))
         {
             var row = _pages[^PagesPerIndex..];
             _pages.RemoveRange(_pages.Count - PagesPerIndex, PagesPerIndex);
             _pages.Add(new Page(_head.AddPage(ByteWriter.Bytes(writer => WritePages(writer, row))), Last, row[0].Height + 1));
         }
-    }
-
-    private async Task DiscardAsync(Page page)
-    {
-        foreach (var child in page.Height > 0 ? ReadPages(await _head.ReadPageAsync(page.Id)) : [])
-        {
-            await DiscardAsync(child);
-        }
-
-        _head.DiscardPage(page.Id);
     }
 
     private readonly record struct Page(long Id, long Last, int Height);
