@@ -12,6 +12,7 @@ internal sealed class BatchBuilder(StreamKind kind)
 {
     // With the widest single event on top, a batch still stays under the limit of 16 MiB.
     private const int MostEntries = 1 << 17;
+    private const int LettersPerEntry = 16;
     private const int SummedColumns = 256;
 
     private readonly FoldRule _rule = kind.Rule;
@@ -39,7 +40,7 @@ internal sealed class BatchBuilder(StreamKind kind)
 
         _events++;
         var events = _last.Events;
-        if (!_rule.IsAdditive || _rule.Values != KeptValues.None)
+        if (!_rule.IsSummable)
         {
             events.Add(item, _rule.Subjects != SubjectKind.None);
             if (!_rule.IsAdditive)
@@ -49,6 +50,11 @@ internal sealed class BatchBuilder(StreamKind kind)
             }
 
             _entries += Math.Max(1, item.Changes.Length);
+            foreach (var key in item.Keys)
+            {
+                _entries += key.Length / LettersPerEntry;
+            }
+
             return;
         }
 

@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using ContinualDp.Client.Events;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Events;
-using ContinualDp.Folding;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Sending;
@@ -20,7 +19,7 @@ internal sealed class LoadedFile(Schedule schedule, long firstSlot, Dictionary<l
     public static async Task<LoadedFile> ReadAsync(EventReader reader, RunSpan span, StreamKind kind, Terminal terminal, CancellationToken token)
     {
         var rule = kind.Rule;
-        var isSummed = rule is { IsAdditive: true, Values: KeptValues.None } && span.Provisional.HasLengths;
+        var isSummed = rule.IsSummable && span.Provisional.HasLengths;
         Dictionary<long, Slot> slots = [];
         Slot? current = null;
         (long Lowest, long Highest)? range = null;

@@ -21,6 +21,10 @@ internal interface IShardGrain : IGrainWithStringKey
     [Alias("count")]
     Task<Immutable<long[]>> CountBelowAsync(long step, Immutable<long[]> points);
 
+    /// <summary>A page of the changes that sealed steps make to one part of the open keys.</summary>
+    [Alias("keys")]
+    Task<KeyPage> ReadKeysAsync(KeyRequest request);
+
     /// <summary>Refuses all later writes.</summary>
     [Alias("close")]
     Task CloseAsync();

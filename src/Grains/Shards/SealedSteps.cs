@@ -14,11 +14,14 @@ internal sealed class SealedSteps
 {
     private readonly SortedCounts _counts = new();
     private readonly LoggedTable[] _tables;
+    private readonly byte[]? _hashSecret;
     private readonly StepFolder _folder;
     private readonly List<Step> _steps = [];
 
-    public SealedSteps(FoldRule rule, HeadRecord head, ByteReader? stored)
+    public SealedSteps(ShardSettings settings, HeadRecord head, ByteReader? stored)
     {
+        var rule = settings.Rule;
+        _hashSecret = rule.HasKeys ? settings.HashSecret : null;
         Forgotten = stored?.Number() ?? 0;
         var (subjects, values) = (new LoggedTable(new HashTable(), head, stored), new LoggedTable(_counts, head, stored));
         var stays = rule.Stays is null ? null : new LoggedTable(new HashTable(), head, stored, rule.Stays.Value.Window);
@@ -34,11 +37,16 @@ internal sealed class SealedSteps
 
     public void SealThrough(long last, ShardInbox inbox)
     {
+        using var hasher = _hashSecret is null ? null : new KeyHasher(_hashSecret);
         while (Sealed < last)
         {
-            _steps.Add(new Step(_folder.Fold(inbox.Take(Sealed + 1)), Array.ConvertAll(_tables, table => table.TakeEdits())));
+            var events = inbox.Take(Sealed + 1);
+            (Change[] Changes, KeyChange[] Keys) folded = hasher is null ? (_folder.Fold(events), []) : ([], _folder.FoldKeys(events, hasher));
+            _steps.Add(new Step(folded.Changes, folded.Keys, Array.ConvertAll(_tables, table => table.TakeEdits())));
         }
     }
+
+    public KeyChange[] KeysOf(long step) => _steps[(int)(step - Forgotten - 1)].Keys;
 
     public Change[] ChangesOf(long step) => _steps[(int)(step - Forgotten - 1)].Changes;
 
@@ -86,7 +94,7 @@ internal sealed class SealedSteps
         Array.ForEach(_tables, table => table.Save(writer));
     }
 
-    private sealed record Step(Change[] Changes, TableEdits[] Edits)
+    private sealed record Step(Change[] Changes, KeyChange[] Keys, TableEdits[] Edits)
     {
         private long[]? _sums;
 

@@ -49,6 +49,9 @@ internal sealed class ShardGrain(RecordStore store, TimeProvider clock) : Guarde
     public async Task<Immutable<long[]>> CountBelowAsync(long step, Immutable<long[]> points) =>
         (_state?.CountBelow(step, points.Value) ?? await ChangeAsync(async state => (await RefreshAsync(state)).CountBelow(step, points.Value)) ?? throw OutOfStep()).AsImmutable();
 
+    public async Task<KeyPage> ReadKeysAsync(KeyRequest request) =>
+        _state?.ReadKeys(request) ?? await ChangeAsync(async state => (await RefreshAsync(state)).ReadKeys(request)) ?? throw OutOfStep();
+
     public Task CloseAsync() => ChangeAsync(state =>
     {
         state.Close();

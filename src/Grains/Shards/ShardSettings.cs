@@ -13,6 +13,9 @@ internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, Schedule 
 {
     private byte[]? _stored;
 
+    /// <summary>Where keys are open, the secret of their hashes. The noise key cannot be worked out from it.</summary>
+    public byte[] HashSecret { get; init; } = [];
+
     /// <summary>The last step that can take events.</summary>
     public long LastStep { get; } = Schedule.LastStep;
 
@@ -34,7 +37,8 @@ internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, Schedule 
             Period = Cycles.Read(reader, schedule),
             Stays = reader.Flag() ? new Coverage(reader.Optional(), Cycles.Read(reader, schedule)) : null,
         };
-        return new ShardSettings(rule, key, schedule);
+        var secret = reader.Blob();
+        return new ShardSettings(rule with { HasKeys = secret.Length > 0 }, key, schedule) { HashSecret = secret };
     }
 
     public void Write(ByteWriter writer) => writer.Blob(_stored ??= ByteWriter.Bytes(WriteContent));
@@ -74,5 +78,7 @@ internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, Schedule 
             writer.Optional(stays.Window);
             Cycles.Write(writer, stays.Reset);
         }
+
+        writer.Blob(HashSecret);
     }
 }

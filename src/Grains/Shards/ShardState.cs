@@ -28,7 +28,7 @@ internal sealed class ShardState
         _storedSealed = stored?.Number() ?? 0;
         _producers = new LoggedTable(new HashTable(), head, stored);
         _formerInbox = new PagedLog(head, stored);
-        _steps = new SealedSteps(settings.Rule, head, stored);
+        _steps = new SealedSteps(settings, head, stored);
         _inbox = new ShardInbox(head, head.Format == 1 ? null : stored);
         _lock = new TokenLock(settings.SubjectKey);
         IsChanged = stored is null;
@@ -151,6 +151,10 @@ internal sealed class ShardState
     public long[]? CountBelow(long step, long[] points) => _phase != Phase.Erased && _steps.Forgotten <= step && step <= _storedSealed
         ? Array.ConvertAll(points, point => _steps.CountBelow(step, point))
         : null;
+
+    /// <summary>Null where this memory does not hold the steps as they are stored.</summary>
+    public KeyPage? ReadKeys(KeyRequest request) =>
+        _phase != Phase.Erased && _steps.Forgotten < request.Step && request.Last <= _storedSealed ? KeyPage.Of(request, _steps.KeysOf) : null;
 
     public void Close()
     {

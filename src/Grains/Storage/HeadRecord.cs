@@ -54,11 +54,13 @@ internal sealed class HeadRecord
         }
     }
 
-    public async Task<ByteReader> ReadPageAsync(long page)
+    public async Task<ByteReader> ReadPageAsync(long page) => new(await ReadPageBytesAsync(page));
+
+    public async Task<byte[]> ReadPageBytesAsync(long page)
     {
         if ((_unwritten.GetValueOrDefault(page) ?? (await _store.ReadAsync(PageName(page))).Content) is { } content)
         {
-            return new ByteReader(content);
+            return content;
         }
 
         throw await IsCurrentAsync()

@@ -22,7 +22,7 @@ internal sealed class StreamDefinition(Guid id, StreamKind kind, Choice choice, 
 
     public StreamIdentity Identity => new(id, StoredJson.Write(kind.Spec), choice.Method, Schedule.Start, Schedule.PackRules());
 
-    public ShardSettings ShardSettings => new(kind.Rule, subjectKey, Schedule);
+    public ShardSettings ShardSettings => new(kind.Rule, subjectKey, Schedule) { HashSecret = kind.Rule.HasKeys ? KeyedNoise.HashSecretOf(noiseKey) : [] };
 
     public static StreamDefinition Create(StreamKind kind, DateTimeOffset now, KeySource keys)
     {

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using ContinualDp.Contracts;
 using ContinualDp.Streams;
 
@@ -47,10 +48,16 @@ internal sealed record MarkedNode(int Depth, long Low, long High, TreeMark Mark)
 
 internal sealed record StepRelease(long Step, string? Time, IReadOnlyList<SeriesValue> Values)
 {
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public long? AbsentBelow { get; init; }
+
     public static StepRelease Of(Release release) => new(
         release.Step,
         ReleaseText.Time(release.Time),
-        [.. release.Values.Select(value => new SeriesValue(value.Series, value.Value, ReleaseText.Rounded(value.StandardError), value.Bound, value.Label))]);
+        [.. release.Values.Select(value => new SeriesValue(value.Series, value.Value, ReleaseText.Rounded(value.StandardError), value.Bound, value.Label))])
+    {
+        AbsentBelow = release.AbsentBelow,
+    };
 }
 
 internal sealed record SeriesValue(string Series, long? Value, decimal? Stderr, long? Bound, string? Label);

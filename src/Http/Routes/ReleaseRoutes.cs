@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using ContinualDp.Http.Bodies;
 using ContinualDp.Http.Guarding;
+using ContinualDp.Keys;
 using ContinualDp.Streams;
 using Microsoft.AspNetCore.Mvc;
 
@@ -36,9 +37,11 @@ internal sealed class ReleaseRoutes(PrivateStreams streams)
     private static IResult AsCsv(List<StepRelease> releases)
     {
         var text = new StringBuilder(ReleaseText.CsvHeader).Append('\n');
-        foreach (var (step, time, values) in releases)
+        foreach (var release in releases)
         {
-            foreach (var (series, value, stderr, bound, label) in values)
+            var (step, time, values) = release;
+            SeriesValue[] absent = release.AbsentBelow is { } size ? [new SeriesValue(KeyText.Absent, null, null, size, null)] : [];
+            foreach (var (series, value, stderr, bound, label) in values.Concat(absent))
             {
                 text.Append(CultureInfo.InvariantCulture, $"{step},{time},{ReleaseText.CsvCell(series)},{value},{stderr},{bound},{ReleaseText.CsvCell(label ?? "")}\n");
             }
@@ -49,9 +52,10 @@ internal sealed class ReleaseRoutes(PrivateStreams streams)
 
     private async Task<IResult> LatestAsync(string name, CancellationToken token) => Answer(await (await streams.OpenAsync(name, token)).GetLatestAsync(token));
 
-    private async Task<IResult> QueryAsync(string name, [FromQuery] string[] ask, CancellationToken token)
+    private async Task<IResult> QueryAsync(string name, [FromQuery] string[] ask, [FromQuery] string[] key, CancellationToken token)
     {
-        Ask[] asks = [.. ask.SelectMany(list => list.Split(',')).Select(Ask.Parse)];
+        // A key may hold commas, so it has a parameter of its own.
+        Ask[] asks = [.. ask.SelectMany(list => list.Split(',')).Select(Ask.Parse), .. key.Select(Ask.Key)];
         return Answer(await (await streams.OpenAsync(name, token)).QueryAsync(asks, token));
     }
 
@@ -60,7 +64,7 @@ internal sealed class ReleaseRoutes(PrivateStreams streams)
         Limits.Require(limit, 1, long.MaxValue, "The limit");
         var isCsv = WantsCsv(format, request);
         var stream = await streams.OpenAsync(name, token);
-        var steps = (int)Math.Min(limit ?? DefaultSteps, Math.Max(1, MostValues / Math.Max(1, stream.Link.Kind.Series.Count)));
+        var steps = (int)Math.Min(limit ?? DefaultSteps, Math.Max(1, MostValues / stream.Link.Kind.MostValues));
 
         // One step more tells whether there is another page.
         var releases = await stream.GetHistoryAsync(from ?? 1, token).Take(steps + 1).ToListAsync(token);

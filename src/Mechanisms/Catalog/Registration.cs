@@ -11,4 +11,5 @@ namespace ContinualDp;
 [JsonDerivedType(typeof(RangesSpec), "ranges")]
 [JsonDerivedType(typeof(PredecessorSpec), "predecessor")]
 [JsonDerivedType(typeof(CardinalitySpec), "cardinality")]
+[JsonDerivedType(typeof(KeysSpec), "keys")]
 public abstract partial record StreamSpec;

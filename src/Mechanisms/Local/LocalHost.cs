@@ -1,4 +1,5 @@
 using ContinualDp.Folding;
+using ContinualDp.Keys;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Streams;
@@ -6,9 +7,10 @@ using ContinualDp.Streams;
 namespace ContinualDp.Local;
 
 /// <summary>Hosts a mechanism in this process, one step at a time. Nothing here waits.</summary>
-internal sealed class LocalHost(NoiseSource noise) : MechanismHost(noise), ITreeHost
+internal sealed class LocalHost(NoiseSource noise) : MechanismHost(noise), ITreeHost, IKeysHost
 {
     private readonly LocalNode _root = new(TreeShape.Root);
+    private KeyPart? _keys;
 
     public SortedCounts Values { get; } = new();
 
@@ -19,5 +21,18 @@ internal sealed class LocalHost(NoiseSource noise) : MechanismHost(noise), ITree
         List<NodeMark> marks = [];
         _root.Visit(rule, Noise, visit, marks);
         return new(marks);
+    }
+
+    public async ValueTask<PassedKey[][]> RankAsync(KeysKind kind, KeyRule rule, StepRun run, long[] thresholds)
+    {
+        _keys ??= new KeyPart(kind, rule, Noise, new LocalKeyPages(kind));
+        var shown = new PassedKey[thresholds.Length][];
+        for (var i = 0; i < shown.Length; i++)
+        {
+            _keys.Add(run.First + i, run.Keys![i]);
+            shown[i] = await _keys.CloseAsync(run.First + i, thresholds[i]);
+        }
+
+        return shown;
     }
 }

@@ -1,5 +1,6 @@
 using ContinualDp.Asks;
 using ContinualDp.Events;
+using ContinualDp.Folding;
 using ContinualDp.Local;
 using ContinualDp.Noise;
 using ContinualDp.Streams;
@@ -28,6 +29,7 @@ public sealed class LocalStream<TEvent> : IDisposable
     private readonly StreamKind _kind;
     private readonly LocalHost _host;
     private readonly StepCollector _collector;
+    private readonly KeyHasher? _hasher;
 
     internal LocalStream(StreamSpec<TEvent> spec, NoiseSource noise, Choice? choice = null, CustomQueries? queries = null)
     {
@@ -42,6 +44,7 @@ public sealed class LocalStream<TEvent> : IDisposable
         Method = choice.Method;
         Mechanism = choice.Calibration.Start(_kind, _host);
         _collector = new StepCollector(_kind, _host.Values);
+        _hasher = _kind.Rule.HasKeys ? new KeyHasher(noise.HashSecret) : null;
     }
 
     /// <summary>The method in use; never <see cref="Method.Auto"/>.</summary>
@@ -61,7 +64,8 @@ public sealed class LocalStream<TEvent> : IDisposable
     public Release Advance()
     {
         var step = OpenStep();
-        var answers = Immediate.Result(Mechanism.CloseAsync(new StepRun(step, [_collector.CloseStep()])));
+        var run = _hasher is null ? new StepRun(step, [_collector.CloseStep()]) : new StepRun(step, [[]]) { Keys = [_collector.CloseKeys(_hasher)] };
+        var answers = Immediate.Result(Mechanism.CloseAsync(run));
         return Latest = _kind.Release(step, answers[0], _spec.Schedule);
     }
 
@@ -79,6 +83,7 @@ public sealed class LocalStream<TEvent> : IDisposable
     public void Dispose()
     {
         _collector.Dispose();
+        _hasher?.Dispose();
         (_host.Noise as IDisposable)?.Dispose();
     }
 

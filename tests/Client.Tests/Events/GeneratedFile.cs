@@ -1,4 +1,5 @@
 using System.Text;
+using ContinualDp.Sums;
 using CsCheck;
 
 namespace ContinualDp.Client.Tests.Events;

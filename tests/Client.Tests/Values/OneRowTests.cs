@@ -1,6 +1,7 @@
 using System.Text;
 using ContinualDp.Client.Rows;
 using ContinualDp.Client.Values;
+using ContinualDp.Sums;
 
 namespace ContinualDp.Client.Tests.Values;
 

@@ -51,6 +51,6 @@ internal sealed class Categories
     }
 
     // Encoding replaces lone surrogates, and the noncharacter U+FFFE goes too: normalization throws on both.
-    private static string Composed(string name) =>
+    public static string Composed(string name) =>
         Ascii.IsValid(name) ? name : Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)).Replace('\uFFFE', '\uFFFD').Normalize();
 }

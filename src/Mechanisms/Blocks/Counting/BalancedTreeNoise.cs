@@ -1,5 +1,4 @@
 using ContinualDp.Binary;
-using ContinualDp.Noise;
 
 namespace ContinualDp.Counting;
 
@@ -89,7 +88,7 @@ internal sealed class BalancedTreeNoise : SegmentNoise
         }
     }
 
-    private void Draw(int level, long offset, Span<Int128> values) => _noise.Fill(NoiseLaw.Laplace(_tree.Scales[level]), level, offset, values);
+    private void Draw(int level, long offset, Span<Int128> values) => _noise.Fill(_tree.LawOf(level), level, offset, values);
 
     private Int128[][] Rows(int count) => [.. Enumerable.Range(0, count).Select(_ => new Int128[_noise.Columns])];
 }

@@ -1,5 +1,6 @@
 using ContinualDp.Accounting;
 using ContinualDp.Bounds;
+using ContinualDp.Noise;
 
 namespace ContinualDp.Counting;
 
@@ -16,34 +17,27 @@ namespace ContinualDp.Counting;
 /// true count plus the rounded sum of balanced noise, which needs no future data; <see cref="BalancedTreeNoise"/>
 /// computes exactly that, in integers. Pure privacy carries over to inputs that react to earlier releases.
 /// </para>
+/// <para>
+/// With Gaussian draws a level costs L2² / (2 Scales[i]²) in zCDP. Neighbours' releases differ by a whole shift s of the draws,
+/// which the releases themselves fix. The Rényi divergence of a whole order a is then within a times that cost, also for inputs
+/// that react, since shifting the draws by (a - 1) s gives the releases of another such run. So only whole orders are used.
+/// </para>
 /// </remarks>
 internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scales) : Segment(Length)
 {
-    private const int WidestArity = 64;
+    /// <summary>Null for Laplace draws.</summary>
+    public NoiseFamily? Family { get; init; }
 
     /// <summary>The steps under one top node.</summary>
     internal long TopSize => Power(Arity, Scales.Length - 1);
 
     internal override int Radix => Scales.Length == 1 ? 1 : Arity;
 
-    /// <summary>The shape and shares of epsilon with the least mean squared error over <paramref name="length"/> steps.</summary>
-    public static BalancedTreeSegment Calibrate(long length, Allowance allowance, double sensitivity)
-    {
-        var (arity, shares) = BestShape(length, (tried, height) => Shares(length, tried, height));
-        return WithShares(length, arity, shares, allowance, sensitivity);
-    }
+    /// <summary>The shape and shares of the budget with the least mean squared error over <paramref name="length"/> steps.</summary>
+    public static BalancedTreeSegment Calibrate(long length, Allowance allowance, double sensitivity) =>
+        TreeShapes.ForPrefixes(length, NoiseFamily.Laplace, sensitivity, allowance);
 
-    /// <summary>An endless row of trees, with the shape and shares of epsilon that give the last <paramref name="window"/> steps the least error.</summary>
-    public static BalancedTreeSegment ForWindow(long window, Allowance allowance, double sensitivity)
-    {
-        var (arity, shares) = BestShape(window, (tried, height) => WindowShares(window, tried, height));
-        var tree = WithShares(Limits.Horizon, arity, shares, allowance, sensitivity);
-        var flat = WithShares(Limits.Horizon, 2, [1], allowance, sensitivity);
-
-        // A discrete draw of a small scale has less variance than the shares assume, and single steps need no rounding.
-        var treeVariance = shares.Zip(tree.Scales, (share, scale) => Math.Pow(share, 3) * NoiseSum.LaplaceVariance(scale)).Sum() + 1.0 / 6;
-        return treeVariance < window * NoiseSum.LaplaceVariance(flat.Scales[0]) ? tree : flat;
-    }
+    public NoiseLaw LawOf(int level) => new(Family ?? NoiseFamily.Laplace, Scales[level]);
 
     public override SegmentNoise Start(ColumnNoise noise) => new BalancedTreeNoise(this, noise);
 
@@ -53,7 +47,7 @@ internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scal
         var size = TopSize;
         var (whole, rest) = Math.DivRem(steps, size);
         var covered = (double)rest / size;
-        error.AddLaplace(Scales[0], whole).AddLaplace(Scales[0], 1, covered);
+        error.Add(LawOf(0), whole).Add(LawOf(0), 1, covered);
         var isFractional = rest > 0;
         for (var level = 1; rest > 0; level++)
         {
@@ -61,9 +55,9 @@ internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scal
             size /= Arity;
             (whole, rest) = Math.DivRem(rest, size);
             covered = (double)rest / size;
-            error.AddLaplace(Scales[level], whole, 1 - parent)
-                .AddLaplace(Scales[level], 1, covered - parent)
-                .AddLaplace(Scales[level], Arity - whole - 1, parent);
+            error.Add(LawOf(level), whole, 1 - parent)
+                .Add(LawOf(level), 1, covered - parent)
+                .Add(LawOf(level), Arity - whole - 1, parent);
         }
 
         if (isFractional)
@@ -74,7 +68,11 @@ internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scal
 
     public override void DescribeWindow(long before, long through, NoiseSum error)
     {
-        DescribeChildren(0, TopSize, 0, before, through, error);
+        foreach (var term in Terms(before, through))
+        {
+            error.Add(LawOf(term.Level), term.Count, (double)term.Weight / TopSize);
+        }
+
         foreach (var end in (ReadOnlySpan<long>)[before, through])
         {
             if (end % TopSize != 0)
@@ -84,82 +82,51 @@ internal sealed record BalancedTreeSegment(long Length, int Arity, double[] Scal
         }
     }
 
-    // The nodes of one level and one parent, of which the steps from `from` up to `to` are covered. Top nodes have no parent to balance with.
-    private void DescribeChildren(int level, long size, double parent, long from, long to, NoiseSum error)
+    /// <summary>The draws whose weighted sum is the balanced noise of the steps after <paramref name="before"/> through <paramref name="through"/>.</summary>
+    public List<TreeTerm> Terms(long before, long through)
     {
-        var (first, last) = (from / size, (to - 1) / size);
-        var whole = last - first + 1;
-        for (var node = first; node <= last; node = Math.Max(node + 1, last))
+        List<TreeTerm> terms = [];
+        AddTerms(terms, 0, TopSize, 0, before, through);
+        return terms;
+    }
+
+    public static long Power(int arity, int exponent) => exponent == 0 ? 1 : arity * Power(arity, exponent - 1);
+
+    // The children of one node, of whose steps those from `from` up to `to` are covered. Top nodes have no parent to balance with.
+    private void AddTerms(List<TreeTerm> terms, int level, long size, long parentWeight, long from, long to)
+    {
+        void Add(long start, long end, long covered)
         {
-            var (start, end) = (Math.Max(0, from - node * size), Math.Min(size, to - node * size));
-            if (end - start < size)
+            if (end > start && covered != parentWeight)
             {
-                var covered = (double)(end - start) / size;
-                error.AddLaplace(Scales[level], 1, covered - parent);
-                DescribeChildren(level + 1, size / Arity, covered, start, end, error);
-                whole--;
+                terms.Add(new TreeTerm(level, start, size, (end - start) / size, covered - parentWeight));
             }
         }
 
-        error.AddLaplace(Scales[level], whole, 1 - parent).AddLaplace(Scales[level], Arity - (last - first + 1), parent);
-    }
-
-    // Level i's variance goes as weight / share², so the best shares go as the cube roots of the weights.
-    private static (int Arity, double[] Shares) BestShape(long steps, Func<int, int, double[]> sharesOf)
-    {
-        var (arity, shares) = (2, sharesOf(2, 1));
-        for (var tried = 2; tried <= WidestArity; tried++)
+        var (parentStart, top) = (from - from % (size * Arity), TopSize);
+        var (start, end) = (from - from % size, to - 1 - (to - 1) % size + size);
+        Add(parentStart, start, 0);
+        Add(end, parentStart + size * Arity, 0);
+        while (start < end)
         {
-            for (var height = 2; Power(tried, height - 1) <= steps; height++)
+            var (first, last) = (Math.Max(from, start), Math.Min(to, start + size));
+            var isWhole = last - first == size;
+            var (next, covered) = isWhole ? (to - to % size, top) : (start + size, (last - first) * (top / size));
+            Add(start, next, covered);
+            if (!isWhole)
             {
-                var candidate = sharesOf(tried, height);
-                if (candidate.Sum() < shares.Sum())
-                {
-                    (arity, shares) = (tried, candidate);
-                }
+                AddTerms(terms, level + 1, size / Arity, covered, first, last);
             }
+
+            start = next;
         }
-
-        return (arity, shares);
     }
-
-    private static BalancedTreeSegment WithShares(long length, int arity, double[] shares, Allowance allowance, double sensitivity)
-    {
-        var total = shares.Sum();
-        return new(length, arity, [.. shares.Select(share => allowance.LaplaceScale(sensitivity * total / share))]);
-    }
-
-    // Over a window's positions, the squares of the covered parts of a level's nodes add up to window/size - (1 - 1/size²)/3 on average.
-    private static double[] WindowShares(long window, int arity, int height)
-    {
-        var shares = new double[height];
-        double size = Power(arity, height - 1);
-        shares[0] = Math.Cbrt(window / size - (1 - 1 / (size * size)) / 3);
-        for (var level = 1; level < height; level++, size /= arity)
-        {
-            shares[level] = Math.Cbrt((arity - 1) / 3.0 + (arity * arity - arity) / (3 * size * size));
-        }
-
-        return shares;
-    }
-
-    private static double[] Shares(long length, int arity, int height)
-    {
-        var shares = new double[height];
-        double size = Power(arity, height - 1);
-        var tops = Math.Floor(length / size);
-        var meanWholeTops = (size * tops * (tops - 1) / 2 + tops * (length - tops * size + 1)) / length;
-        shares[0] = Math.Cbrt(meanWholeTops + MeanSquare(size));
-        for (var level = 1; level < height; level++, size /= arity)
-        {
-            shares[level] = Math.Cbrt((arity - 1) / 2.0 + MeanSquare(size / arity) - arity * MeanSquare(size));
-        }
-
-        return shares;
-    }
-
-    // The mean of (i / size)² over i from 0 to size - 1.
-    private static double MeanSquare(double size) => (size - 1) * (2 * size - 1) / (6 * size * size);
-
-    private static long Power(int arity, int exponent) => exponent == 0 ? 1 : arity * Power(arity, exponent - 1);
 }
+
+/// <summary>Consecutive nodes of one level, whose draws all count Weight / TopSize times.</summary>
+/// <param name="Level">Their level.</param>
+/// <param name="Offset">The steps before the first.</param>
+/// <param name="Size">The steps of each.</param>
+/// <param name="Count">Their number.</param>
+/// <param name="Weight">See the summary.</param>
+internal readonly record struct TreeTerm(int Level, long Offset, long Size, long Count, long Weight);

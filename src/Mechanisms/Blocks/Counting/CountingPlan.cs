@@ -1,5 +1,6 @@
 using ContinualDp.Accounting;
 using ContinualDp.Bounds;
+using ContinualDp.Noise;
 
 namespace ContinualDp.Counting;
 
@@ -30,9 +31,12 @@ internal sealed record CountingPlan(Segment[] Segments)
     };
 
     public static CountingPlan Chain(Method method, IEnumerable<long> lengths, Allowance allowance, Contribution contribution) =>
-        new([.. lengths.Select(Segment (length) => method == Method.Tree
-            ? BalancedTreeSegment.Calibrate(length, allowance, contribution.L1)
-            : FactorizedSegment.Calibrate(length, allowance, contribution))]);
+        new([.. lengths.Select(Segment (length) => method switch
+        {
+            Method.Tree => BalancedTreeSegment.Calibrate(length, allowance, contribution.L1),
+            Method.GaussianTree => TreeShapes.ForPrefixes(length, NoiseFamily.Gaussian, contribution.L2, allowance),
+            _ => FactorizedSegment.Calibrate(length, allowance, contribution),
+        })]);
 
     /// <summary>The largest bound of the first steps, each with its own chance of failure.</summary>
     public long LargestBound(long steps, Func<long, double> failure) => Largest(steps, step => Error(step).Reach(failure(step)));

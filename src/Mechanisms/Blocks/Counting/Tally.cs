@@ -86,19 +86,49 @@ internal sealed class Tally(CountingPlan plan, Cycles? resets)
         return error;
     }
 
+    /// <summary>The steps of each segment whose noise is in a step's figures, with the segment's number in the addresses.</summary>
+    public IEnumerable<(Segment Segment, long Number, long Before, long Through)> Parts(long step)
+    {
+        if (plan.Window is { } window)
+        {
+            yield return (plan.Segments[0], 0, Math.Max(0, step - window), step);
+            yield break;
+        }
+
+        var before = _cycles?.FirstOf(step) - 1 ?? 0;
+        for (var (index, left) = (0, step - before); left > 0; left -= plan.Segments[index++].Length)
+        {
+            yield return (plan.Segments[index], before + index, 0, Math.Min(left, plan.Segments[index].Length));
+        }
+    }
+
     public Prediction Predict(StreamKind kind, int columns) => Predict(kind.PlannedSteps, kind.Failure / columns);
 
     public Prediction Predict(long steps, FailureShare failure)
     {
+        var meanError = _cycles is null ? Planner.MeanError(steps, Error) : Planner.MeanError(Math.Min(steps, _cycles.Longest), plan.Error);
+        return new Prediction(Largest(steps, (error, step) => error.Reach(failure.At(step))), meanError);
+    }
+
+    /// <summary>The most, rounded up, that a measure reaches in the first steps. It must grow with the error, and not fall with the step.</summary>
+    public long Largest(long steps, Func<NoiseSum, long, double> measure)
+    {
         if (_cycles is { } cycles)
         {
-            // A plan may know no dates, so it takes the longest cycle, and the last step's chance of failure.
-            var longest = Math.Min(steps, cycles.Longest);
-            return new Prediction(plan.LargestBound(longest, _ => failure.At(steps)), Planner.MeanError(longest, plan.Error));
+            // A plan may know no dates, so it takes the longest cycle at the last step.
+            return plan.Largest(Math.Min(steps, cycles.Longest), place => measure(plan.Error(place), steps));
         }
 
-        var bound = plan.Window is { } window ? LargestOfWindows(window, steps, failure) : plan.LargestBound(steps, failure.At);
-        return new Prediction(bound, Planner.MeanError(steps, Error));
+        if (plan.Window is not { } window)
+        {
+            return plan.Largest(steps, step => measure(Error(step), step));
+        }
+
+        // Once the first window is full the error repeats with the trees.
+        var segment = plan.Segments[0];
+        var repeat = Math.Min(steps, (segment as BalancedTreeSegment)?.TopSize ?? 1);
+        Stretch[] stretches = [new(0, Math.Min(window, steps), segment.Radix), new(steps - repeat, repeat, segment.Radix)];
+        return NoiseSum.Whole(stretches.Max(stretch => Peak.Within(stretch, step => measure(Error(step), step))));
     }
 
     private static CountingPlan ForSums(Method method, StreamKind kind, Allowance allowance, Contribution contribution)
@@ -114,18 +144,13 @@ internal sealed class Tally(CountingPlan plan, Cycles? resets)
             return CountingPlan.Calibrate(method, Math.Min(reset.Longest, steps), allowance, contribution);
         }
 
-        Segment endless = method == Method.Tree
-            ? BalancedTreeSegment.ForWindow(coverage.Longest!.Value, allowance, contribution.L1)
-            : FactorizedSegment.ForWindow(coverage.Longest!.Value, allowance, contribution);
-        return new CountingPlan([endless]) { Window = coverage.Longest };
-    }
-
-    // Once the first window is full the error repeats with the trees, while the chance of failure can only fall.
-    private long LargestOfWindows(long window, long steps, FailureShare failure)
-    {
-        var segment = plan.Segments[0];
-        var repeat = Math.Min(steps, (segment as BalancedTreeSegment)?.TopSize ?? 1);
-        Stretch[] stretches = [new(0, Math.Min(window, steps), segment.Radix), new(steps - repeat, repeat, segment.Radix)];
-        return NoiseSum.Whole(stretches.Max(stretch => Peak.Within(stretch, step => Error(step).Reach(failure.At(step)))));
+        var covered = coverage.Longest!.Value;
+        Segment endless = method switch
+        {
+            Method.Tree => TreeShapes.ForWindow(covered, NoiseFamily.Laplace, contribution.L1, allowance),
+            Method.GaussianTree => TreeShapes.ForWindow(covered, NoiseFamily.Gaussian, contribution.L2, allowance),
+            _ => FactorizedSegment.ForWindow(covered, allowance, contribution),
+        };
+        return new CountingPlan([endless]) { Window = covered };
     }
 }

@@ -18,12 +18,7 @@ internal abstract class SumsKind : StreamKind
     protected SumsKind(StreamSpec spec, long? maxAmount, Powers powers = Powers.None)
         : base(spec, Powers.Windows | Powers.CountUsers | powers)
     {
-        Limits.Require(maxAmount, 1, Limits.Sensitivity, "The largest amount", nameof(CounterSpec.MaxAmount));
-        if (maxAmount is not null && CountsUsers)
-        {
-            throw ContinualDpException.Invalid("A stream that counts users adds up no amounts.", nameof(CounterSpec.MaxAmount));
-        }
-
+        Amounts.RequireLimit(this, maxAmount);
         _maxAmount = maxAmount;
     }
 
@@ -35,10 +30,5 @@ internal abstract class SumsKind : StreamKind
 
     public override ExactStatistic CreateExact(SortedCounts values) => RunningSums.Exact(Series.Count, Summed);
 
-    protected long Amount(in RawEvent raw) => (raw.Number, _maxAmount) switch
-    {
-        (null, _) => 1,
-        ({ } amount, { } most) => Math.Clamp(amount, -most, most),
-        _ => throw ContinualDpException.Invalid("The event has an amount, but the stream declares no largest amount.", nameof(CounterSpec.MaxAmount)),
-    };
+    protected long Amount(in RawEvent raw) => Amounts.Of(raw, _maxAmount);
 }

@@ -10,7 +10,16 @@ internal static class Zcdp
     /// For every order a &gt; 1, rho-zCDP gives delta = exp((a-1)(a rho - epsilon)) (1 - 1/a)^a / (a-1)
     /// (Canonne, Kamath and Steinke, arXiv:2004.00010, Corollary 13). Any order is sound; the search only seeks the best.
     /// </remarks>
-    public static double Rho(Allowance allowance)
+    public static double Rho(Allowance allowance) => RhoAt(allowance, BestLogExcess(allowance));
+
+    /// <summary>The same from whole orders alone, for arguments that hold only at those.</summary>
+    public static double RhoAtWholeOrders(Allowance allowance)
+    {
+        var excess = Math.Max(1, Math.Floor(Math.Exp(BestLogExcess(allowance))));
+        return Math.Max(RhoAt(allowance, Math.Log(excess)), RhoAt(allowance, Math.Log(excess + 1)));
+    }
+
+    private static double BestLogExcess(Allowance allowance)
     {
         var best = Enumerable.Range(-20, 90).MaxBy(exponent => RhoAt(allowance, exponent));
         double low = best - 1, high = best + 1;
@@ -20,7 +29,7 @@ internal static class Zcdp
             (low, high) = RhoAt(allowance, low + third) < RhoAt(allowance, high - third) ? (low + third, high) : (low, high - third);
         }
 
-        return RhoAt(allowance, low);
+        return low;
     }
 
     private static double RhoAt(Allowance allowance, double logExcess)

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using ContinualDp.Noise;
 
 namespace ContinualDp.Bounds;
 
@@ -33,6 +34,9 @@ internal sealed class NoiseSum
         return this;
     }
 
+    public NoiseSum Add(NoiseLaw law, double count = 1, double weight = 1) =>
+        law.Family == NoiseFamily.Laplace ? AddLaplace(law.Scale, count, weight) : AddGaussian(count * Math.Pow(weight * law.Scale, 2));
+
     public NoiseSum AddGaussian(double variance)
     {
         _gaussianVariance += variance;
@@ -57,9 +61,15 @@ internal sealed class NoiseSum
     public double Reach(double failure) => UpperTail(failure / 2);
 
     /// <summary>A size that the error reaches upward with at most this chance.</summary>
-    public double UpperTail(double failure)
+    public double UpperTail(double failure) => UpperTailAt(-Math.Log(failure));
+
+    /// <summary>A whole number that the error reaches with a chance of at most exp(-level). For one Laplace draw it is the least such.</summary>
+    public long Unreached(double level) => _laplace is [(var width, 1)] && _gaussianVariance == 0 && _offset == 0
+        ? Whole(NoiseLaw.RoundUp(width * (level - Math.Log(1 + Math.Exp(-1 / width)))))
+        : Whole(NoiseLaw.RoundUp(UpperTailAt(level)));
+
+    private double UpperTailAt(double level)
     {
-        var level = -Math.Log(failure);
         double widest = 0, spread = _gaussianVariance;
         foreach (var (width, count) in CollectionsMarshal.AsSpan(_laplace))
         {

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+
 namespace ContinualDp.Noise;
 
 /// <summary>Exact discrete Laplace and Gaussian noise as a function of a secret key and an address. Not thread-safe.</summary>
@@ -32,22 +34,33 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
 
     private readonly BlockCipher _cipher = new(key);
 
+    public override byte[] HashSecret => HashSecretOf(key);
+
+    public static byte[] HashSecretOf(byte[] noiseKey) => HMACSHA256.HashData(noiseKey, "keys"u8);
+
     public override void Fill(NoiseLaw law, NoiseAddress first, Span<Int128> values)
     {
-        var sampler = new QuickSampler(law);
-        var tag = first.Tag;
+        var (sampler, counter) = (new QuickSampler(law), CounterOf(first));
         for (var start = 0; start < values.Length; start += BlockCipher.Capacity)
         {
             var part = values.Slice(start, Math.Min(BlockCipher.Capacity, values.Length - start));
-            var counter = new Block(first.Node + (ulong)start, tag);
-            if (law.Family == NoiseFamily.Laplace)
+            Fill(sampler, law, Count(BlockCipher.Input[..part.Length], counter with { First = counter.First + (ulong)start }), part);
+        }
+    }
+
+    public override void FillKeys(NoiseLaw law, NoiseAddress address, ReadOnlySpan<UInt128> keys, Span<Int128> values)
+    {
+        var (sampler, tag) = (new QuickSampler(law), address.Tag);
+        for (var start = 0; start < keys.Length; start += BlockCipher.Capacity)
+        {
+            var part = keys.Slice(start, Math.Min(BlockCipher.Capacity, keys.Length - start));
+            var counters = BlockCipher.Input[..part.Length];
+            for (var i = 0; i < part.Length; i++)
             {
-                FillLaplace(sampler, law.Scale, Count(BlockCipher.Input[..part.Length], counter), part);
+                counters[i] = new Block(address.Node + (ulong)part[i], tag + (ulong)(part[i] >> 64));
             }
-            else
-            {
-                FillGaussian(sampler, law.Scale, counter, part);
-            }
+
+            Fill(sampler, law, counters, values.Slice(start, part.Length));
         }
     }
 
@@ -63,13 +76,15 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
         var counters = BlockCipher.Input[..values.Length];
         for (var row = 0; row < values.Length / nodes; row++)
         {
-            Count(counters.Slice(row * nodes, nodes), new Block(first.Node, (first with { Step = first.Step + row }).Tag));
+            Count(counters.Slice(row * nodes, nodes), CounterOf(first with { Step = first.Step + row }));
         }
 
         FillLaplace(new QuickSampler(law), law.Scale, counters, values);
     }
 
     public void Dispose() => _cipher.Dispose();
+
+    private static Block CounterOf(NoiseAddress address) => new(address.Node, address.Tag + address.Upper);
 
     private static Span<Block> Count(Span<Block> counters, Block first)
     {
@@ -79,6 +94,18 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
         }
 
         return counters;
+    }
+
+    private void Fill(in QuickSampler sampler, NoiseLaw law, Span<Block> counters, Span<Int128> values)
+    {
+        if (law.Family == NoiseFamily.Laplace)
+        {
+            FillLaplace(sampler, law.Scale, counters, values);
+        }
+        else
+        {
+            FillGaussian(sampler, law.Scale, counters, values);
+        }
     }
 
     private void FillLaplace(in QuickSampler sampler, double scale, ReadOnlySpan<Block> counters, Span<Int128> values)
@@ -91,9 +118,9 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
     }
 
     // Rejected draws are retried together, so that each round is one call of the cipher.
-    private void FillGaussian(in QuickSampler sampler, double sigma, Block first, Span<Int128> values)
+    private void FillGaussian(in QuickSampler sampler, double sigma, Span<Block> counters, Span<Int128> values)
     {
-        var counters = Count(BlockCipher.Input[..values.Length], first);
+        Span<int> places = stackalloc int[values.Length];
         var open = values.Length;
         for (var attempt = 0; open > 0; attempt++)
         {
@@ -102,8 +129,8 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
             open = 0;
             for (var i = 0; i < blocks.Length; i++)
             {
-                var counter = counters[i];
-                ref var slot = ref values[(int)(counter.First - first.First)];
+                var (counter, place) = (counters[i], attempt == 0 ? i : places[i]);
+                ref var slot = ref values[place];
                 if (sampler.TryGaussian(blocks[i], out var value, out var rejected))
                 {
                     slot = value;
@@ -115,6 +142,7 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
                 }
 
                 counters[open] = new Block(counter.First, counter.Second + (1UL << AttemptShift));
+                places[open] = place;
                 open += rejected;
             }
         }
@@ -123,6 +151,6 @@ internal sealed class KeyedNoise(byte[] key) : NoiseSource, IDisposable
     private Func<int, Block> Digits(Block counter) => depth =>
     {
         ArgumentOutOfRangeException.ThrowIfEqual(depth, Depths);
-        return _cipher.Encrypt(counter with { Second = counter.Second | (ulong)depth << DepthShift });
+        return _cipher.Encrypt(counter with { Second = counter.Second + ((ulong)depth << DepthShift) });
     };
 }

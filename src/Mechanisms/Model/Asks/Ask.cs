@@ -60,6 +60,9 @@ public sealed record Ask
     /// <summary>A distance from <paramref name="value"/> within which lie at least one element, and at most the bound besides further copies of the answer.</summary>
     public static Ask Nearest(long value) => Format($"nearest:{value}");
 
+    /// <summary>One key of a <c>keys</c> stream. One that is not shown has no value, and a bound that its count is below.</summary>
+    public static Ask Key(string key) => Format($"key:{key}");
+
     /// <summary>Reads an ask as it is typed.</summary>
     /// <exception cref="ContinualDpException">The text is no ask.</exception>
     public static Ask Parse(string text) => AskParser.Parse(text);

@@ -15,17 +15,24 @@ internal enum AskType
     Predecessor,
     Successor,
     Nearest,
+    Key,
 }
 
 internal static class AskParser
 {
     private const string Forms =
-        "max, min, median, quantile:Q, top:K, leaders:K, histogram, custom:NAME, count:A..B, predecessor:X, successor:X and nearest:X";
+        "max, min, median, quantile:Q, top:K, leaders:K, histogram, custom:NAME, count:A..B, predecessor:X, successor:X, nearest:X and key:TEXT";
 
     public static Ask Parse(string typed)
     {
+        // A key may be longer than a name, and is never quoted in an error.
+        if (typed?.Split(':', 2, StringSplitOptions.TrimEntries) is [var word, { Length: > 0 } key] && word.Equals("key", StringComparison.OrdinalIgnoreCase))
+        {
+            return new Ask(AskType.Key, typed.Trim()) { Name = key };
+        }
+
         Limits.RequireName(typed, "An ask");
-        var text = typed.Trim();
+        var text = typed!.Trim();
         var parts = text.Split(':', 2, StringSplitOptions.TrimEntries);
         return (parts[0].ToLowerInvariant(), parts.ElementAtOrDefault(1)) switch
         {

@@ -60,8 +60,7 @@ internal static class EventOrder
         merged.Subjects.Capacity = merged.Widths.Capacity = parts.Sum(part => part.Subjects.Count);
         foreach (var (_, number, index, start) in places)
         {
-            var (part, hasSubject) = (parts[number], parts[number].Subjects.Count > 0);
-            merged.Add(new EncodedEvent(hasSubject ? part.Subjects[index] : 0, CollectionsMarshal.AsSpan(part.Changes).Slice(start, part.WidthOf(index))), hasSubject);
+            merged.Add(parts[number].EventAt(index, start), hasSubject: parts[number].Subjects.Count > 0);
         }
 
         return merged;

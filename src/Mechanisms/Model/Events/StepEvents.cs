@@ -8,6 +8,9 @@ internal sealed class StepEvents
 {
     public List<Change> Changes { get; } = [];
 
+    /// <summary>Where categories are open, the text that each change is for; otherwise empty.</summary>
+    public List<string> Keys { get; } = [];
+
     /// <summary>Each event's user or member; empty where the stream has none.</summary>
     public List<UInt128> Subjects { get; } = [];
 
@@ -42,6 +45,7 @@ internal sealed class StepEvents
         if (!reader.AtEnd)
         {
             ReadGaps(reader, events.Turns);
+            events.Keys.AddRange(reader.List(reader.Text));
         }
 
         return events;
@@ -49,11 +53,18 @@ internal sealed class StepEvents
 
     public int WidthOf(int index) => Widths.Count > 0 ? Widths[index] : 1;
 
+    /// <summary>The event with this number, whose changes begin at <paramref name="start"/>.</summary>
+    public EncodedEvent EventAt(int index, int start) => new(
+        Subjects.Count > 0 ? Subjects[index] : 0,
+        CollectionsMarshal.AsSpan(Changes).Slice(start, WidthOf(index)),
+        Keys.Count > 0 ? CollectionsMarshal.AsSpan(Keys).Slice(start, WidthOf(index)) : default);
+
     public long TurnOf(int index) => Turns.Count > 0 ? Turns[index] : 0;
 
     public void Add(in EncodedEvent item, bool hasSubject)
     {
         Changes.AddRange(item.Changes);
+        Keys.AddRange(item.Keys);
         if (hasSubject)
         {
             Subjects.Add(item.Subject);
@@ -80,6 +91,7 @@ internal sealed class StepEvents
         WriteGaps(writer, Times);
         writer.Number(Writer);
         WriteGaps(writer, Turns);
+        writer.List(Keys, writer.Text);
     }
 
     private static void ReadGaps(ByteReader reader, List<long> numbers)

@@ -39,6 +39,12 @@ internal readonly record struct FoldRule(SubjectKind Subjects, long? Cap, KeptVa
     /// <summary>Where different users are counted, the steps in which an event keeps its user counted. The caps are then on stays.</summary>
     public Coverage? Stays { get; init; }
 
-    /// <summary>Whether only sums matter, so that events may be added up before they are sent.</summary>
+    /// <summary>Whether categories are open keys, which travel as text and are folded by <see cref="StepFolder.FoldKeys"/>.</summary>
+    public bool HasKeys { get; init; }
+
+    /// <summary>Whether events may be added up by column as they come, so that none needs to be kept singly.</summary>
+    public bool IsSummable => IsAdditive && Values == KeptValues.None && !HasKeys;
+
+    /// <summary>Whether only sums matter, and not the order of events.</summary>
     public bool IsAdditive => Subjects == SubjectKind.None && Values != KeptValues.Presence;
 }

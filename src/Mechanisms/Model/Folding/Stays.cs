@@ -18,14 +18,14 @@ namespace ContinualDp.Folding;
 /// </remarks>
 internal sealed class Stays(Coverage coverage, ITable table)
 {
-    // A user in a category has two rows: the step of their last event that counted, and the category.
-    private const uint CategoryRow = 1;
+    // A user in a category has a row for the step of their last event that counted. The next two hold the halves of the category's id.
+    private const uint RowsEach = 4;
 
     private Dictionary<long, List<UInt128>>? _rowsByStep;
     private long _step;
     private long _lastBeforeReset;
 
-    public void BeginStep(long step, List<Change> changes)
+    public void BeginStep(long step, CategoryIds ids, List<Change> changes)
     {
         _step = step;
         if (coverage.Reset is { } reset && step > _lastBeforeReset)
@@ -35,7 +35,7 @@ internal sealed class Stays(Coverage coverage, ITable table)
 
         if (coverage.Window is { } window)
         {
-            EndStaysOf(step - window, changes);
+            EndStaysOf(step - window, ids, changes);
         }
     }
 
@@ -48,12 +48,13 @@ internal sealed class Stays(Coverage coverage, ITable table)
     }
 
     /// <summary>Takes an event, and tells whether it counted in all its categories.</summary>
-    public bool Admit(UInt128 user, ReadOnlySpan<Change> categories, UserCaps caps, List<Change> changes)
+    public bool Admit(UInt128 user, ReadOnlySpan<Change> categories, CategoryIds ids, UserCaps caps, List<Change> changes)
     {
         var isWhole = true;
-        foreach (var (category, _) in categories)
+        foreach (var (key, _) in categories)
         {
-            var row = UserCaps.RowOf(user, category) & ~(UInt128)CategoryRow;
+            var category = ids.IdOf(key);
+            var row = UserCaps.RowOf(user, category) & ~(UInt128)(RowsEach - 1);
             var last = table[row];
             if (last < caps.FirstOfPeriod && !caps.TryUse(user, category))
             {
@@ -61,14 +62,11 @@ internal sealed class Stays(Coverage coverage, ITable table)
                 continue;
             }
 
-            if (last == 0)
-            {
-                changes.Add(new Change(category, 1));
-            }
-
             // Without a window, the step matters only for its period.
             if (coverage.Window is null ? last < caps.FirstOfPeriod : last < _step)
             {
+                // A change of 0 tells that an open key is still in use.
+                changes.Add(new Change(key, last == 0 ? 1 : 0));
                 Extend(row, category);
             }
         }
@@ -76,34 +74,37 @@ internal sealed class Stays(Coverage coverage, ITable table)
         return isWhole;
     }
 
-    private void Extend(UInt128 row, long category)
+    private void Extend(UInt128 row, UInt128 category)
     {
         table[row] = _step;
         if (_rowsByStep is not null)
         {
             _rowsByStep.TryAdd(_step, []);
             _rowsByStep[_step].Add(row);
-
-            // Both rows are set each time, since storage keeps only the edits of the window's steps.
-            if (category != 0)
-            {
-                table[row | CategoryRow] = category;
-            }
+            SetCategory(row, category);
         }
     }
 
-    private void EndStaysOf(long step, List<Change> changes)
+    private void EndStaysOf(long step, CategoryIds ids, List<Change> changes)
     {
-        _rowsByStep ??= table.Keys.Where(row => (row & CategoryRow) == 0).GroupBy(row => table[row]).ToDictionary(rows => rows.Key, rows => rows.ToList());
+        _rowsByStep ??= table.Keys.Where(row => row % RowsEach == 0).GroupBy(row => table[row]).ToDictionary(rows => rows.Key, rows => rows.ToList());
         _rowsByStep.Remove(step, out var rows);
         foreach (var row in (rows ?? []).Where(row => table[row] == step))
         {
-            var category = table[row | CategoryRow];
-            changes.Add(new Change(category, -1));
+            changes.Add(new Change(ids.KeyOf(new UInt128((ulong)table[row + 2], (ulong)table[row + 1])), -1));
             table[row] = 0;
-            if (category != 0)
+            SetCategory(row, 0);
+        }
+    }
+
+    // The rows are set with each event, since storage keeps only the edits of the window's steps.
+    private void SetCategory(UInt128 row, UInt128 category)
+    {
+        foreach (var (place, half) in (ReadOnlySpan<(uint, long)>)[(1, (long)category), (2, (long)(category >> 64))])
+        {
+            if (half != 0 || table[row + place] != 0)
             {
-                table[row | CategoryRow] = 0;
+                table[row + place] = half;
             }
         }
     }

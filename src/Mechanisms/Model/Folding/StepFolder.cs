@@ -3,7 +3,7 @@ using ContinualDp.Events;
 
 namespace ContinualDp.Folding;
 
-/// <summary>Applies a <see cref="FoldRule"/> to each step in turn, keeping what it needs in tables.</summary>
+/// <summary>Applies a <see cref="FoldRule"/> to each step in turn, keeping what it needs in tables. A user's cap is applied by <see cref="UserCaps"/>.</summary>
 /// <remarks>
 /// Rules run when a step closes, not when an event arrives: a member's joins and leaves must take effect in the order
 /// of their steps, or its part in the size could be other than 0 or 1.
@@ -17,6 +17,7 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values, 
 {
     private readonly UserCaps _caps = new(rule, subjects);
     private readonly Stays? _stays = rule.Stays is { } coverage ? new Stays(coverage, stays ?? new HashTable()) : null;
+    private readonly CategoryIds _declared = new();
     private long _step = folded;
 
     /// <summary>Told of each event that a cap cut, wholly or in part. That is for the data's owner alone.</summary>
@@ -25,17 +26,7 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values, 
     /// <summary>A step's effective changes, sorted by key.</summary>
     public Change[] Fold(IEnumerable<StepEvents> parts)
     {
-        List<Change> admitted = [];
-        _caps.BeginStep(++_step);
-        _stays?.BeginStep(_step, admitted);
-        foreach (var part in rule.IsAdditive ? parts : EventOrder.Arrange(parts))
-        {
-            Admit(part, admitted);
-        }
-
-        _stays?.EndStep();
-        _caps.EndStep();
-        var changes = CollectionsMarshal.AsSpan(admitted);
+        var changes = CollectionsMarshal.AsSpan(Admit(parts, _declared));
         if (rule.Values == KeptValues.Presence)
         {
             // Each value's changes keep their order, and the table is met from one end to the other.
@@ -63,7 +54,30 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values, 
         return effective;
     }
 
-    private void Admit(StepEvents events, List<Change> admitted)
+    /// <summary>The same for a rule with open keys.</summary>
+    public KeyChange[] FoldKeys(IEnumerable<StepEvents> parts, KeyHasher hasher)
+    {
+        var keys = new StepKeys(hasher);
+        return keys.Collect(Admit(parts, keys));
+    }
+
+    private List<Change> Admit(IEnumerable<StepEvents> parts, CategoryIds ids)
+    {
+        List<Change> admitted = [];
+        _caps.BeginStep(++_step);
+        _stays?.BeginStep(_step, ids, admitted);
+        foreach (var part in rule.IsAdditive ? parts : EventOrder.Arrange(parts))
+        {
+            (ids as StepKeys)?.Number(part);
+            Admit(part, ids, admitted);
+        }
+
+        _stays?.EndStep();
+        _caps.EndStep();
+        return admitted;
+    }
+
+    private void Admit(StepEvents events, CategoryIds ids, List<Change> admitted)
     {
         var rest = CollectionsMarshal.AsSpan(events.Changes);
         if (rule.Subjects == SubjectKind.None)
@@ -79,8 +93,8 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values, 
             rest = rest[changes.Length..];
             var subject = events.Subjects[i];
             var isWhole = rule.Subjects == SubjectKind.Member ? AdmitOfMember(subject, changes[0], admitted)
-                : _stays is null ? _caps.Admit(subject, changes, admitted)
-                : _stays.Admit(subject, changes, _caps, admitted);
+                : _stays is null ? _caps.Admit(subject, changes, ids, admitted)
+                : _stays.Admit(subject, changes, ids, _caps, admitted);
             if (!isWhole)
             {
                 OnCut?.Invoke(subject);

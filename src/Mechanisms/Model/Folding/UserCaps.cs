@@ -18,7 +18,7 @@ internal sealed class UserCaps(FoldRule rule, ITable used)
     /// <summary>The first step of the present period.</summary>
     public long FirstOfPeriod { get; private set; } = 1;
 
-    public static UInt128 RowOf(UInt128 user, long category) => user + Spacing * (ulong)(category + 1);
+    public static UInt128 RowOf(UInt128 user, UInt128 category) => user + Spacing * (category + 1);
 
     public void BeginStep(long step)
     {
@@ -39,7 +39,7 @@ internal sealed class UserCaps(FoldRule rule, ITable used)
 
     /// <summary>Adds the changes of an event that are within the caps, and tells whether all were.</summary>
     /// <remarks>An event whose categories are all full uses up nothing, so that the user's other categories still count.</remarks>
-    public bool Admit(UInt128 user, ReadOnlySpan<Change> changes, List<Change> admitted)
+    public bool Admit(UInt128 user, ReadOnlySpan<Change> changes, CategoryIds ids, List<Change> admitted)
     {
         var (counted, before) = (used[user], admitted.Count);
         if (counted >= rule.Cap)
@@ -49,7 +49,7 @@ internal sealed class UserCaps(FoldRule rule, ITable used)
 
         foreach (var change in changes)
         {
-            if (TryUseCategory(user, change.Key))
+            if (rule.CapEach is null || TryUseCategory(user, ids.IdOf(change.Key)))
             {
                 admitted.Add(change);
             }
@@ -64,7 +64,7 @@ internal sealed class UserCaps(FoldRule rule, ITable used)
     }
 
     /// <summary>Uses up one of a user's cap for one category, if there is room.</summary>
-    public bool TryUse(UInt128 user, long category)
+    public bool TryUse(UInt128 user, UInt128 category)
     {
         var counted = used[user];
         if (counted >= rule.Cap || !TryUseCategory(user, category))
@@ -76,7 +76,7 @@ internal sealed class UserCaps(FoldRule rule, ITable used)
         return true;
     }
 
-    private bool TryUseCategory(UInt128 user, long category)
+    private bool TryUseCategory(UInt128 user, UInt128 category)
     {
         if (rule.CapEach is not { } most)
         {

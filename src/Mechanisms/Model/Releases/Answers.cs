@@ -11,10 +11,20 @@ internal abstract class Answers
     private const int UniformForm = 0;
     private const int MixedForm = 1;
     private const int ExhaustedForm = 2;
+    private const int RankedForm = 3;
 
     public abstract int Count { get; }
 
     public abstract Answer this[int index] { get; }
+
+    /// <summary>The series, where they differ from step to step.</summary>
+    public virtual IReadOnlyList<string>? Names => null;
+
+    /// <inheritdoc cref="Release.AbsentBelow"/>
+    public virtual long? AbsentBelow => null;
+
+    /// <summary>The values of keys that were not declared.</summary>
+    public static Answers OfKeys(string[] keys, Answers values, long absentBelow) => new Ranked(keys, values, absentBelow);
 
     public static Answers Of(params Answer[] answers) => new Mixed(answers, false);
 
@@ -29,6 +39,11 @@ internal abstract class Answers
     public static Answers Read(ByteReader reader)
     {
         var form = reader.Number();
+        if (form == RankedForm)
+        {
+            return new Ranked([.. reader.List(reader.Text)], Read(reader), reader.Number());
+        }
+
         if (form != UniformForm)
         {
             return new Mixed([.. reader.List(() => ReadOne(reader))], form == ExhaustedForm);
@@ -89,6 +104,25 @@ internal abstract class Answers
         {
             writer.Number(isExhausted ? ExhaustedForm : MixedForm);
             writer.List(answers, answer => WriteOne(writer, answer));
+        }
+    }
+
+    private sealed class Ranked(string[] keys, Answers values, long absentBelow) : Answers
+    {
+        public override int Count => keys.Length;
+
+        public override IReadOnlyList<string> Names => keys;
+
+        public override long? AbsentBelow => absentBelow;
+
+        public override Answer this[int index] => values[index];
+
+        public override void Write(ByteWriter writer)
+        {
+            writer.Number(RankedForm);
+            writer.List(keys, writer.Text);
+            values.Write(writer);
+            writer.Number(absentBelow);
         }
     }
 }

@@ -15,8 +15,11 @@ public sealed class Release
     /// <summary>The end of the step in UTC, where the schedule has times.</summary>
     public DateTimeOffset? Time { get; }
 
-    /// <summary>A value for each series.</summary>
+    /// <summary>A value for each series. Those of a <c>keys</c> stream are the keys that may be shown, largest first.</summary>
     public IReadOnlyList<ReleasedValue> Values { get; }
+
+    /// <summary>For a <c>keys</c> stream, a count that no key reaches unless it is among the values, with the spec's confidence; otherwise null.</summary>
+    public long? AbsentBelow => Answers.AbsentBelow;
 
     internal Answers Answers { get; }
 

@@ -9,10 +9,10 @@ public readonly record struct ReleasedValue
 
     internal ReleasedValue(string series, Answer answer) => (Series, _answer) = (series, answer);
 
-    /// <summary>What the value is: <c>count</c>, <c>size</c>, a category, or an ask.</summary>
+    /// <summary>What the value is: <c>count</c>, <c>size</c>, a category, a key, or an ask.</summary>
     public string Series { get; }
 
-    /// <summary>The private value; null where a search has no answer. Noise can make a count negative.</summary>
+    /// <summary>The private value; null where a search has no answer, or a key is not shown. Noise can make a count negative.</summary>
     public long? Value => _answer.Value;
 
     /// <summary>The standard deviation of the error, where that is a weighted sum of noise.</summary>

@@ -10,6 +10,7 @@ namespace ContinualDp.Streams;
 internal sealed class EventEncoder(StreamKind kind) : IDisposable
 {
     private readonly List<Change> _changes = [];
+    private readonly List<string> _keys = [];
     private readonly SubjectKind _subjects = kind.Rule.Subjects;
     private IncrementalHash? _hash;
 
@@ -17,8 +18,9 @@ internal sealed class EventEncoder(StreamKind kind) : IDisposable
     {
         var subject = Subject(raw.Subject);
         _changes.Clear();
-        kind.Encode(raw, _changes);
-        return new EncodedEvent(subject, CollectionsMarshal.AsSpan(_changes));
+        _keys.Clear();
+        kind.Encode(raw, _changes, _keys);
+        return new EncodedEvent(subject, CollectionsMarshal.AsSpan(_changes), CollectionsMarshal.AsSpan(_keys));
     }
 
     public void Dispose() => _hash?.Dispose();

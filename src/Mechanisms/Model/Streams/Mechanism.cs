@@ -7,6 +7,9 @@ namespace ContinualDp.Streams;
 /// <summary>Consecutive steps from <paramref name="First"/>, each with its effective changes sorted by key.</summary>
 internal readonly record struct StepRun(long First, Change[][] Steps)
 {
+    /// <summary>Where keys are open and the host keeps them in this process, each step's changes to them.</summary>
+    public KeyChange[][]? Keys { get; init; }
+
     public long Last => First + Steps.Length - 1;
 }
 

@@ -6,10 +6,10 @@ public enum Method
     /// <summary>The method with the smallest predicted bound, chosen from the spec alone.</summary>
     Auto,
 
-    /// <summary>The published algorithm with its constants, for comparison. Every kind has it.</summary>
+    /// <summary>The published algorithm with its constants, for comparison. Every kind of the paper has it.</summary>
     Paper,
 
-    /// <summary>A wide tree over the steps with Laplace noise: counters, histograms, ranges, and set sizes that protect events.</summary>
+    /// <summary>A wide tree over the steps with Laplace noise: counters, histograms, ranges, keys, and set sizes that protect events.</summary>
     Tree,
 
     /// <summary>Correlated Gaussian noise, which needs a delta: counters, histograms, and set sizes that protect events.</summary>
@@ -35,4 +35,7 @@ public enum Method
 
     /// <summary>A set's size as a counter of each member's first changes.</summary>
     Capped,
+
+    /// <summary>A tree over the steps with Gaussian noise, for keys where a user has many events.</summary>
+    GaussianTree,
 }

@@ -18,7 +18,7 @@ internal sealed class StepCollector(StreamKind kind, ITable values) : IDisposabl
     public void Add(in RawEvent raw)
     {
         _open.Add(_encoder.Encode(raw), _rule.Subjects != SubjectKind.None);
-        if (_rule.IsAdditive && _open.Changes.Count >= _sumAt)
+        if (_rule is { IsAdditive: true, HasKeys: false } && _open.Changes.Count >= _sumAt)
         {
             var sums = Change.Compact(CollectionsMarshal.AsSpan(_open.Changes));
             _open.Changes.Clear();
@@ -30,6 +30,13 @@ internal sealed class StepCollector(StreamKind kind, ITable values) : IDisposabl
     public Change[] CloseStep()
     {
         var changes = _folder.Fold([_open]);
+        _open = new StepEvents();
+        return changes;
+    }
+
+    public KeyChange[] CloseKeys(KeyHasher hasher)
+    {
+        var changes = _folder.FoldKeys([_open], hasher);
         _open = new StepEvents();
         return changes;
     }

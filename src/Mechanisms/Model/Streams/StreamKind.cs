@@ -10,7 +10,7 @@ namespace ContinualDp.Streams;
 
 /// <summary>The seam between a kind and whatever runs it: a valid spec, how its events fold into a step, and its methods.</summary>
 /// <remarks>
-/// An event passes <see cref="Encode"/> at its writer and <see cref="Rule"/> in a shard. The merged changes of a step go to
+/// An event passes <see cref="Encode(in RawEvent, List{Change})"/> at its writer and <see cref="Rule"/> in a shard. The merged changes of a step go to
 /// the <see cref="Mechanism"/> that a <see cref="Candidates"/> entry calibrated. A kind is immutable and holds no data.
 /// </remarks>
 internal abstract class StreamKind
@@ -48,7 +48,10 @@ internal abstract class StreamKind
 
     public abstract string Name { get; }
 
-    /// <summary>The names of a release's values.</summary>
+    /// <summary>The most values in one release, and at least 1.</summary>
+    public virtual int MostValues => Math.Max(1, Series.Count);
+
+    /// <summary>The names of a release's values; none where each release has its own.</summary>
     public abstract IReadOnlyList<string> Series { get; }
 
     public virtual FoldRule Rule => RuleKeeping(KeptValues.None);
@@ -63,7 +66,7 @@ internal abstract class StreamKind
     public virtual string BoundMeaning => "every value is within its bound of the true one";
 
     /// <summary>The most steps to close in one run.</summary>
-    public virtual int LongestRun => Math.Clamp(100_000 / Math.Max(1, Series.Count), 1, 1024);
+    public virtual int LongestRun => Math.Clamp(100_000 / MostValues, 1, 1024);
 
     public long? Horizon => Spec.Schedule.Horizon;
 
@@ -96,6 +99,9 @@ internal abstract class StreamKind
     /// <summary>Adds one event's changes, within the spec's limits, or refuses the event.</summary>
     public abstract void Encode(in RawEvent raw, List<Change> changes);
 
+    /// <summary>The same for a kind that may have open keys, with the text that each change is for.</summary>
+    public virtual void Encode(in RawEvent raw, List<Change> changes, List<string> keys) => Encode(raw, changes);
+
     /// <summary>Every method of the kind, whether or not it fits the spec.</summary>
     public abstract IEnumerable<Candidate> Candidates();
 
@@ -117,15 +123,15 @@ internal abstract class StreamKind
 
     public void RequireFewValues(long steps, string when)
     {
-        if ((Int128)steps * Math.Max(1, Series.Count) > Limits.ValuesAtOnce)
+        if ((Int128)steps * MostValues > Limits.ValuesAtOnce)
         {
             throw ContinualDpException.Invalid(
-                $"{Limits.Text(steps)} steps of {Limits.Text(Series.Count)} series are past the limit of {Limits.Text(Limits.ValuesAtOnce)} values {when}. Use longer steps or a shorter span.");
+                $"{Limits.Text(steps)} steps of {Limits.Text(MostValues)} series are past the limit of {Limits.Text(Limits.ValuesAtOnce)} values {when}. Use longer steps or a shorter span.");
         }
     }
 
     public Release Release(long step, Answers answers, Schedule schedule, IReadOnlyList<string>? series = null) =>
-        new(step, schedule.EndOf(step), series ?? Series, answers);
+        new(step, schedule.EndOf(step), series ?? answers.Names ?? Series, answers);
 
     protected FoldRule RuleKeeping(KeptValues values) => new(Cap is null ? SubjectKind.None : SubjectKind.User, Cap, values)
     {

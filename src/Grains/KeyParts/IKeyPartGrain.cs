@@ -1,0 +1,20 @@
+using ContinualDp.Contracts;
+using Orleans.Concurrency;
+
+namespace ContinualDp.Grains.KeyParts;
+
+/// <summary>One part of a stream's open keys. It holds exact data, so clients are refused. Every call is safe to repeat.</summary>
+[Alias("cdp.key-part")]
+internal interface IKeyPartGrain : IGrainWithStringKey
+{
+    /// <summary>Closes sealed steps, and returns each one's top keys. All earlier steps must be published.</summary>
+    [Alias("rank")]
+    Task<Immutable<byte[][]>> RankAsync(KeyPartSettings settings, long first, Immutable<long[]> thresholds);
+
+    [Alias("erase")]
+    Task EraseAsync();
+}
+
+/// <summary>What a part must know of its stream. It travels with each call, so that no part stores the noise key.</summary>
+[GenerateSerializer, Immutable, Alias("cdp.key-settings")]
+internal sealed record KeyPartSettings(StreamIdentity Stream, string RuleJson, byte[] NoiseKey, int Part, int Parts);

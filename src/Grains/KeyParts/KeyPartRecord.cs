@@ -1,0 +1,86 @@
+using ContinualDp.Binary;
+using ContinualDp.Grains.Storage;
+using ContinualDp.Keys;
+
+namespace ContinualDp.Grains.KeyParts;
+
+/// <summary>What a part stores: the pages of its keys, and its top keys of the steps that may not be published yet.</summary>
+/// <remarks>The log only names the pages, so that each is erased when its own step goes, and not with its neighbours in the log.</remarks>
+internal sealed class KeyPartRecord : IKeyPages
+{
+    private readonly HeadRecord _head;
+    private readonly PagedLog _names;
+    private readonly PagedLog _tops;
+    private readonly Queue<(long Step, long Page, long Entry)> _pages = [];
+
+    private KeyPartRecord(HeadRecord head, ByteReader? stored) =>
+        (_head, _names, _tops, IsStored) = (head, new PagedLog(head, stored), new PagedLog(head, stored), stored is not null);
+
+    public bool IsStored { get; }
+
+    /// <summary>The last step that the pages hold.</summary>
+    public long Closed => _tops.Last;
+
+    public static async Task<KeyPartRecord> LoadAsync(RecordStore store, string name)
+    {
+        var (head, stored) = await HeadRecord.OpenAsync(store, name);
+        var record = new KeyPartRecord(head, stored);
+        await foreach (var (entry, content) in record._names.ReadAsync())
+        {
+            var reader = new ByteReader(content);
+            record._pages.Enqueue((reader.Number(), reader.Number(), entry));
+        }
+
+        return record;
+    }
+
+    public async Task ReplayAsync(Action<byte[]> read)
+    {
+        foreach (var (_, page, _) in _pages)
+        {
+            read(await _head.ReadPageBytesAsync(page));
+        }
+    }
+
+    public void Add(long step, byte[] page)
+    {
+        var name = _head.AddPage(page);
+        _names.Append(ByteWriter.Bytes(writer => writer.Numbers([step, name])));
+        _pages.Enqueue((step, name, _names.Last));
+    }
+
+    public async ValueTask DropBeforeAsync(long step, Action<byte[]>? read)
+    {
+        long last = 0;
+        while (_pages.TryPeek(out var oldest) && oldest.Step < step)
+        {
+            read?.Invoke(await _head.ReadPageBytesAsync(oldest.Page));
+            _head.DiscardPage(oldest.Page);
+            last = _pages.Dequeue().Entry;
+        }
+
+        await _names.TrimAsync(last);
+    }
+
+    public void AddTop(PassedKey[] keys) => _tops.Append(ByteWriter.Bytes(writer => PassedKey.Write(writer, keys)));
+
+    /// <summary>The top keys of these steps; fewer where a later run has shown that they were published.</summary>
+    public ValueTask<byte[][]> ReadTopsAsync(long first, long last) =>
+        _tops.ReadAsync(first).TakeWhile(entry => entry.Number <= last).Select(entry => entry.Content).ToArrayAsync();
+
+    public Task ForgetTopsAsync(long through) => _tops.TrimAsync(through);
+
+    public Task CommitAsync() => _head.CommitAsync(writer =>
+    {
+        _names.Save(writer);
+        _tops.Save(writer);
+    });
+
+    public async Task EraseAsync()
+    {
+        await DropBeforeAsync(long.MaxValue, null);
+        await ForgetTopsAsync(long.MaxValue);
+        await CommitAsync();
+        await _head.EraseAsync();
+    }
+}

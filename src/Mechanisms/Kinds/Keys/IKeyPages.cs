@@ -1,0 +1,37 @@
+using ContinualDp.Streams;
+
+namespace ContinualDp.Keys;
+
+/// <summary>Where a <see cref="KeyPart"/> keeps what each step did to its keys. Pages are small, and stand in order of their steps.</summary>
+internal interface IKeyPages
+{
+    void Add(long step, byte[] page);
+
+    /// <summary>Erases the pages of the steps before one, after showing each to <paramref name="read"/>.</summary>
+    ValueTask DropBeforeAsync(long step, Action<byte[]>? read);
+}
+
+/// <summary>Pages in this process. Nothing is loaded from them again, so they are kept only where a window must subtract them.</summary>
+internal sealed class LocalKeyPages(StreamKind kind) : IKeyPages
+{
+    private readonly Queue<(long Step, byte[] Page)> _pages = [];
+
+    public void Add(long step, byte[] page)
+    {
+        if (kind.Summed.Window is not null)
+        {
+            _pages.Enqueue((step, page));
+        }
+    }
+
+    public ValueTask DropBeforeAsync(long step, Action<byte[]>? read)
+    {
+        while (_pages.TryPeek(out var oldest) && oldest.Step < step)
+        {
+            _pages.Dequeue();
+            read?.Invoke(oldest.Page);
+        }
+
+        return default;
+    }
+}

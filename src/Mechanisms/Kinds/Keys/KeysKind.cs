@@ -1,0 +1,82 @@
+using ContinualDp.Accounting;
+using ContinualDp.Asks;
+using ContinualDp.Events;
+using ContinualDp.Folding;
+using ContinualDp.Releases;
+using ContinualDp.Streams;
+using ContinualDp.Sums;
+
+namespace ContinualDp.Keys;
+
+internal sealed class KeysKind : StreamKind
+{
+    private const int MostPerEvent = 1000;
+
+    private readonly KeysSpec _spec;
+
+    public KeysKind(KeysSpec spec)
+        : base(spec, Powers.Windows | Powers.CapEach | Powers.CountUsers)
+    {
+        _spec = spec;
+        Limits.Require(spec.Top, 1, Limits.Categories, "The number of keys to show", nameof(spec.Top));
+        Limits.Require(spec.MaxCategoriesPerEvent, 1, MostPerEvent, "The number of keys an event", nameof(spec.MaxCategoriesPerEvent));
+        Amounts.RequireLimit(this, spec.MaxAmount);
+        if (spec.Privacy.Delta == 0)
+        {
+            throw ContinualDpException.Invalid(
+                "The kind keys needs a delta. Showing a key proves that somebody has it, so there must be a tiny chance of showing one that only "
+                + "one person has, and delta bounds that chance. Keep it well below one in the number of people: 1e-9 suits most.",
+                nameof(spec.Privacy.Delta));
+        }
+
+        Contribution = Contribution.WithinLimit(spec.MaxCategoriesPerEvent, spec.MaxAmount ?? 1, EventsPerUnit) with { Each = spec.MaxEventsPerCategory };
+    }
+
+    public Contribution Contribution { get; }
+
+    public override string Name => "keys";
+
+    public override IReadOnlyList<string> Series => [];
+
+    public override int MostValues => _spec.Top;
+
+    public override FoldRule Rule => base.Rule with { HasKeys = true };
+
+    public override string BoundMeaning => "every shown key is within its bound of its true count, and every other key is below the size stated for absent ones";
+
+    public override long Expected => Spec.Expect ?? long.CreateSaturating((Int128)PlannedSteps * Contribution.Amount);
+
+    public override void Encode(in RawEvent raw, List<Change> changes) => Encode(raw, changes, []);
+
+    public override void Encode(in RawEvent raw, List<Change> changes, List<string> keys)
+    {
+        var amount = raw.Number < 0 ? throw ContinualDpException.Invalid("The amount is negative, which a keys stream does not take.") : Amounts.Of(raw, _spec.MaxAmount);
+        for (var i = 0; i < (raw.Categories?.Count ?? 1) && keys.Count < _spec.MaxCategoriesPerEvent; i++)
+        {
+            if (KeyText.Canonical(raw.Categories is null ? raw.Category : raw.Categories[i]) is { } key && !keys.Contains(key))
+            {
+                keys.Add(key);
+                changes.Add(new Change(0, amount));
+            }
+        }
+    }
+
+    public override IEnumerable<Candidate> Candidates() =>
+        ((Method[])[Method.Tree, Method.GaussianTree]).Select(method => Candidate.Of(method, () => KeyRule.For(this, method), rule => rule.Predict(this)));
+
+    /// <summary>No series is known beforehand, so the owner compares with <see cref="ExactKeys"/> instead.</summary>
+    public override ExactStatistic CreateExact(SortedCounts values) => _ => [];
+
+    public override IReadOnlyList<string> SeriesOf(IReadOnlyList<Ask> asks)
+    {
+        RequireAskCount(asks, least: 1);
+        return [.. asks.Select(ask => ask.Type == AskType.Key ? KeyText.Canonical(ask.Name)! : throw AskParser.Refuse(ask, "does not fit a keys stream, which answers key:TEXT"))];
+    }
+
+    // The release is all that an answer looks at, so a hidden key cannot be told from one never seen.
+    public override Answers AnswerFrom(Answers released, IReadOnlyList<Ask> asks)
+    {
+        var places = released.Names!.Index().ToDictionary(key => key.Item, key => key.Index);
+        return Answers.Of([.. SeriesOf(asks).Select(key => places.TryGetValue(key, out var place) ? released[place] : new Answer(null, released.AbsentBelow))]);
+    }
+}
