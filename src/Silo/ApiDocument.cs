@@ -37,6 +37,10 @@ internal static class ApiDocument
         {
             schema.Items = new OpenApiSchema { Type = JsonSchemaType.String };
         }
+        else if (type == typeof(Http.Bodies.PostedNumber?))
+        {
+            schema.Type = JsonSchemaType.Number | JsonSchemaType.Null;
+        }
         else if (type == typeof(StepSpan))
         {
             schema.Type = JsonSchemaType.String | JsonSchemaType.Integer | JsonSchemaType.Null;

@@ -33,6 +33,7 @@ internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, Schedule 
         var schedule = declared.Restored(declared.Start, reader.Flag() ? reader.Blob() : null);
         rule = rule with
         {
+            ValueBits = reader.Count(),
             CapEach = reader.Optional(),
             Period = Cycles.Read(reader, schedule),
             Stays = reader.Flag() ? new Coverage(reader.Optional(), Cycles.Read(reader, schedule)) : null,
@@ -70,6 +71,7 @@ internal sealed record ShardSettings(FoldRule Rule, byte[] SubjectKey, Schedule 
             writer.Blob(rules);
         }
 
+        writer.Number(Rule.ValueBits);
         writer.Optional(Rule.CapEach);
         Cycles.Write(writer, Rule.Period);
         writer.Flag(Rule.Stays is not null);

@@ -19,7 +19,7 @@ internal sealed class PostedEvent
 
     public long? Amount { get; init; }
 
-    public long? Value { get; init; }
+    public PostedNumber? Value { get; init; }
 
     public string? Member { get; init; }
 
@@ -38,9 +38,12 @@ internal sealed class PostedEvent
         StreamSpec<CategoryEvent> => this is { Value: null, Member: null, Op: null } && (Category is null) != (Categories is null) && Categories?.Contains(null) != true
             ? ((Categories is null ? new CategoryEvent(Category!) : new CategoryEvent(Categories)) with { Amount = Amount, User = User }).Raw
             : throw Unfit("either category or a list of categories, and may have amount, user and time"),
-        StreamSpec<ValueEvent> => this is { Value: { } value, Op: null or Operation.Insert or Operation.Delete, Category: null, Categories: null, Amount: null, Member: null }
+        StreamSpec<ValueEvent> => this is { Value.Whole: { } value, Op: null or Operation.Insert or Operation.Delete, Category: null, Categories: null, Amount: null, Member: null }
             ? ((Op == Operation.Delete ? ValueEvent.Delete(value) : ValueEvent.Insert(value)) with { User = User }).Raw
-            : throw Unfit("value, and may have op (insert or delete), user and time"),
+            : throw Unfit("value, a whole number that fits 64 bits, and may have op (insert or delete), user and time"),
+        StreamSpec<MeasureEvent> => this is { Value: { } measured, Op: null, Categories: null, Amount: null, Member: null }
+            ? (measured.ToEvent() with { Category = Category, User = User }).Raw
+            : throw Unfit("value, and may have category, user and time"),
         _ => this is { Member: { } member, Op: null or Operation.Join or Operation.Leave, Category: null, Categories: null, Amount: null, Value: null, User: null }
             ? (Op == Operation.Leave ? MemberEvent.Leave(member) : MemberEvent.Join(member)).Raw
             : throw Unfit("member, and may have op (join or leave) and time"),

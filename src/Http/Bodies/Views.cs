@@ -54,13 +54,13 @@ internal sealed record StepRelease(long Step, string? Time, IReadOnlyList<Series
     public static StepRelease Of(Release release) => new(
         release.Step,
         ReleaseText.Time(release.Time),
-        [.. release.Values.Select(value => new SeriesValue(value.Series, value.Value, ReleaseText.Rounded(value.StandardError), value.Bound, value.Label))])
+        [.. release.Values.Select(value => new SeriesValue(value.Series, value.DecimalValue, ReleaseText.Rounded(value.StandardError), value.DecimalBound, value.Label))])
     {
         AbsentBelow = release.AbsentBelow,
     };
 }
 
-internal sealed record SeriesValue(string Series, long? Value, decimal? Stderr, long? Bound, string? Label);
+internal sealed record SeriesValue(string Series, decimal? Value, decimal? Stderr, decimal? Bound, string? Label);
 
 internal sealed record PostResult(IReadOnlyList<SkippedEvent> Skipped);
 
@@ -72,14 +72,14 @@ internal sealed record Plan(Method Method, IReadOnlyList<Forecast> Methods, stri
 {
     public static Plan Of(StreamPlan plan) => new(
         plan.Method,
-        [.. plan.Methods.Select(method => new Forecast(method.Method, method.Bound, ReleaseText.Rounded(method.StandardError), method.Note))],
+        [.. plan.Methods.Select(method => new Forecast(method.Method, method.DecimalBound, ReleaseText.Rounded(method.StandardError), method.Note))],
         plan.Figures,
         plan.Protection,
         plan.Promise,
         plan.Warnings);
 }
 
-internal sealed record Forecast(Method Method, long? Bound, decimal? Stderr, string? Note);
+internal sealed record Forecast(Method Method, decimal? Bound, decimal? Stderr, string? Note);
 
 internal sealed record Budget(
     string Name, decimal Epsilon, decimal Delta, PrivacyUnit Per, string? Period, string? Zone, decimal RemainingEpsilon, decimal RemainingDelta, IReadOnlyList<StreamCharge> Charges)

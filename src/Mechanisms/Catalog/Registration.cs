@@ -12,4 +12,5 @@ namespace ContinualDp;
 [JsonDerivedType(typeof(PredecessorSpec), "predecessor")]
 [JsonDerivedType(typeof(CardinalitySpec), "cardinality")]
 [JsonDerivedType(typeof(KeysSpec), "keys")]
+[JsonDerivedType(typeof(MeasureSpec), "measure")]
 public abstract partial record StreamSpec;

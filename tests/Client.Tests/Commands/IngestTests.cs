@@ -1,3 +1,4 @@
+using ContinualDp.Measures;
 using Microsoft.Extensions.Time.Testing;
 
 namespace ContinualDp.Client.Tests.Commands;

@@ -80,7 +80,7 @@ internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBi
     {
         var gridBits = (int)Math.Max(0, Math.Ceiling(GridMarginBits + Math.Log2(Math.Sqrt((double)length / contribution.Events) / contribution.Amount)));
         var exact = Math.ScaleB(contribution.L2, gridBits) * Math.Sqrt(1 + Tails(weights).SumOfSquares(length - 1));
-        var rounding = Math.Sqrt((double)contribution.Columns * contribution.Events * length) * RoundingError(weights.Length, length);
+        var rounding = Math.Sqrt((double)contribution.Columns * contribution.Spread * contribution.Events * length) * RoundingError(weights.Length, length);
         return new(length, weights, gridBits, allowance.GaussianScale(exact + rounding));
     }
 

@@ -1,4 +1,5 @@
 using ContinualDp.Bounds;
+using ContinualDp.Measures;
 
 namespace ContinualDp.Thresholds;
 

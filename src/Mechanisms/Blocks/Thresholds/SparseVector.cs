@@ -1,4 +1,5 @@
 using ContinualDp.Accounting;
+using ContinualDp.Measures;
 using ContinualDp.Noise;
 
 namespace ContinualDp.Thresholds;

@@ -5,6 +5,9 @@ internal readonly record struct Contribution(int Columns, long Amount, long Even
 {
     public double L1 => (double)Columns * Amount * Events;
 
+    /// <summary>Over how many columns each amount may be divided.</summary>
+    public int Spread { get; init; } = 1;
+
     /// <summary>The most of the events that can move any one column, where that is fewer than all.</summary>
     public long? Each { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using ContinualDp.Measures;
 using ContinualDp.Noise;
 
 namespace ContinualDp.Bounds;
@@ -36,6 +37,20 @@ internal sealed class NoiseSum
 
     public NoiseSum Add(NoiseLaw law, double count = 1, double weight = 1) =>
         law.Family == NoiseFamily.Laplace ? AddLaplace(law.Scale, count, weight) : AddGaussian(count * Math.Pow(weight * law.Scale, 2));
+
+    /// <summary>Adds so many independent copies of another error, each times a weight.</summary>
+    public NoiseSum Add(NoiseSum other, double count, double weight)
+    {
+        if (count > 0 && weight != 0)
+        {
+            _laplace.AddRange(other._laplace.Select(draws => (draws.Width * Math.Abs(weight), draws.Count * count)));
+            _gaussianVariance += count * weight * weight * other._gaussianVariance;
+            _variance += count * weight * weight * other._variance;
+            _offset += count * Math.Abs(weight) * other._offset;
+        }
+
+        return this;
+    }
 
     public NoiseSum AddGaussian(double variance)
     {

@@ -25,6 +25,15 @@ public sealed record Ask
     /// <summary>The count of every declared category.</summary>
     public static Ask Histogram { get; } = Parse("histogram");
 
+    /// <summary>The number of a measure's values, as the series <c>count</c>.</summary>
+    public static Ask ValueCount { get; } = Parse("count");
+
+    /// <summary>The sum of a measure's values.</summary>
+    public static Ask Sum { get; } = Parse("sum");
+
+    /// <summary>The mean of a measure's values.</summary>
+    public static Ask Mean { get; } = Parse("mean");
+
     internal AskType Type { get; }
 
     /// <summary>K, X, or the A of A..B.</summary>
@@ -36,7 +45,7 @@ public sealed record Ask
 
     internal string? Name { get; init; }
 
-    /// <summary>A quantile in (0, 1] of the categories' counts, or of the values of a <c>ranges</c> stream.</summary>
+    /// <summary>A quantile in (0, 1] of the categories' counts, or of the values of a <c>ranges</c> or <c>measure</c> stream.</summary>
     public static Ask Quantile(decimal fraction) => Format($"quantile:{fraction}");
 
     /// <summary>The largest counts of categories, as the series <c>top:1</c> onward.</summary>

@@ -16,12 +16,15 @@ internal enum AskType
     Successor,
     Nearest,
     Key,
+    Total,
+    Sum,
+    Mean,
 }
 
 internal static class AskParser
 {
     private const string Forms =
-        "max, min, median, quantile:Q, top:K, leaders:K, histogram, custom:NAME, count:A..B, predecessor:X, successor:X, nearest:X and key:TEXT";
+        "max, min, median, quantile:Q, top:K, leaders:K, histogram, custom:NAME, count:A..B, predecessor:X, successor:X, nearest:X, key:TEXT, count, sum and mean";
 
     public static Ask Parse(string typed)
     {
@@ -39,6 +42,9 @@ internal static class AskParser
             ("max", null) => new Ask(AskType.Max, text),
             ("min", null) => new Ask(AskType.Min, text),
             ("median", null) => new Ask(AskType.Quantile, text) { Fraction = 0.5m },
+            ("count", null) => new Ask(AskType.Total, text),
+            ("sum", null) => new Ask(AskType.Sum, text),
+            ("mean", null) => new Ask(AskType.Mean, text),
             ("histogram", null) => new Ask(AskType.Histogram, text),
             ("quantile", { } fraction) => new Ask(AskType.Quantile, text) { Fraction = Fraction(text, fraction) },
             ("top", { } count) => new Ask(AskType.Top, text) { First = Positive(text, count) },

@@ -9,6 +9,9 @@ internal readonly ref struct RawEvent
     /// <summary>The amount or the value.</summary>
     public long? Number { get; init; }
 
+    /// <summary>The value of a measure, which may have decimals.</summary>
+    public decimal? Measured { get; init; }
+
     /// <summary>A delete or a leave.</summary>
     public bool IsRemoval { get; init; }
 

@@ -39,6 +39,9 @@ internal readonly record struct FoldRule(SubjectKind Subjects, long? Cap, KeptVa
     /// <summary>Where different users are counted, the steps in which an event keeps its user counted. The caps are then on stays.</summary>
     public Coverage? Stays { get; init; }
 
+    /// <summary>How many low bits of a change's key hold a value. The bits above them are its category.</summary>
+    public int ValueBits { get; init; }
+
     /// <summary>Whether categories are open keys, which travel as text and are folded by <see cref="StepFolder.FoldKeys"/>.</summary>
     public bool HasKeys { get; init; }
 

@@ -17,7 +17,7 @@ internal sealed class StepFolder(FoldRule rule, ITable subjects, ITable values, 
 {
     private readonly UserCaps _caps = new(rule, subjects);
     private readonly Stays? _stays = rule.Stays is { } coverage ? new Stays(coverage, stays ?? new HashTable()) : null;
-    private readonly CategoryIds _declared = new();
+    private readonly CategoryIds _declared = new(rule.ValueBits);
     private long _step = folded;
 
     /// <summary>Told of each event that a cap cut, wholly or in part. That is for the data's owner alone.</summary>

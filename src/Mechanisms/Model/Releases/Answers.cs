@@ -2,9 +2,6 @@ using ContinualDp.Binary;
 
 namespace ContinualDp.Releases;
 
-/// <summary>One private value without its name.</summary>
-internal readonly record struct Answer(long? Value, long? Bound, double? StandardError = null, string? Label = null);
-
 /// <summary>The values of one step or query, in the order of its series.</summary>
 internal abstract class Answers
 {
@@ -12,6 +9,7 @@ internal abstract class Answers
     private const int MixedForm = 1;
     private const int ExhaustedForm = 2;
     private const int RankedForm = 3;
+    private const int DecimalForm = 4;
 
     public abstract int Count { get; }
 
@@ -46,7 +44,8 @@ internal abstract class Answers
 
         if (form != UniformForm)
         {
-            return new Mixed([.. reader.List(() => ReadOne(reader))], form == ExhaustedForm);
+            var answers = reader.List(() => ReadOne(reader) with { Decimals = form == DecimalForm ? reader.Count() : 0 });
+            return new Mixed([.. answers], form == ExhaustedForm);
         }
 
         var values = new long[reader.Count()];
@@ -102,8 +101,16 @@ internal abstract class Answers
 
         public override void Write(ByteWriter writer)
         {
-            writer.Number(isExhausted ? ExhaustedForm : MixedForm);
-            writer.List(answers, answer => WriteOne(writer, answer));
+            var hasDecimals = Array.Exists(answers, answer => answer.Decimals > 0);
+            writer.Number(isExhausted ? ExhaustedForm : hasDecimals ? DecimalForm : MixedForm);
+            writer.List(answers, answer =>
+            {
+                WriteOne(writer, answer);
+                if (hasDecimals)
+                {
+                    writer.Number(answer.Decimals);
+                }
+            });
         }
     }
 

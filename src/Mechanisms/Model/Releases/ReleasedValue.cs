@@ -13,16 +13,23 @@ public readonly record struct ReleasedValue
     public string Series { get; }
 
     /// <summary>The private value; null where a search has no answer, or a key is not shown. Noise can make a count negative.</summary>
-    public long? Value => _answer.Value;
+    /// <remarks>A measure is rounded to a whole number here; <see cref="DecimalValue"/> has its decimals. It is null where there is too little data.</remarks>
+    public long? Value => _answer is { Decimals: > 0, DecimalValue: { } value } ? (long)Math.Round(value) : _answer.Value;
+
+    /// <summary>The private value with its decimals, which only the sums, means and quantiles of a measure have.</summary>
+    public decimal? DecimalValue => _answer.DecimalValue;
 
     /// <summary>The standard deviation of the error, where that is a weighted sum of noise.</summary>
     public double? StandardError => _answer.StandardError;
 
     /// <summary>
     /// With the spec's confidence, all values of all steps are within their bounds at once. It speaks of the data after
-    /// clamping and caps. For searches and quantiles of values it counts elements, not distance. Null where none applies.
+    /// clamping and caps. For searches and quantiles of <c>ranges</c> it counts elements, not distance. Null where none applies.
     /// </summary>
-    public long? Bound => _answer.Bound;
+    public long? Bound => _answer.Decimals > 0 && DecimalBound + Math.Abs(DecimalValue - Value ?? 0) is { } bound ? (long)Math.Ceiling(bound) : _answer.Bound;
+
+    /// <summary>The bound of <see cref="DecimalValue"/>, in the same unit.</summary>
+    public decimal? DecimalBound => _answer.DecimalBound;
 
     /// <summary>The category, for <c>leaders</c>.</summary>
     public string? Label => _answer.Label;

@@ -5,6 +5,9 @@ internal readonly record struct Prediction(long Bound, double? StandardError = n
 {
     /// <summary>What methods are compared by, where the largest bound is that of unusual data or of the standing asks alone.</summary>
     public long Usual { get; init; } = Bound;
+
+    /// <summary>The bound before it was rounded up to a whole number.</summary>
+    public decimal DecimalBound { get; init; } = Bound;
 }
 
 /// <summary>A method of a kind: how to calibrate it for a spec, or why it does not fit.</summary>

@@ -65,3 +65,6 @@ internal abstract class StepwiseMechanism : Mechanism
 
 /// <summary>Takes each step's changes and gives the true value of each series. Not private.</summary>
 internal delegate long?[] ExactStatistic(ReadOnlySpan<Change> changes);
+
+/// <summary>The same with the decimals that a measure has.</summary>
+internal delegate decimal?[] ExactDecimals(ReadOnlySpan<Change> changes);

@@ -9,10 +9,10 @@ public enum Method
     /// <summary>The published algorithm with its constants, for comparison. Every kind of the paper has it.</summary>
     Paper,
 
-    /// <summary>A wide tree over the steps with Laplace noise: counters, histograms, ranges, keys, and set sizes that protect events.</summary>
+    /// <summary>A wide tree over the steps with Laplace noise: counters, histograms, ranges, keys, measures, and set sizes that protect events.</summary>
     Tree,
 
-    /// <summary>Correlated Gaussian noise, which needs a delta: counters, histograms, and set sizes that protect events.</summary>
+    /// <summary>Correlated Gaussian noise, which needs a delta: counters, histograms, measures, and set sizes that protect events.</summary>
     Factorized,
 
     /// <summary>Summaries that are renewed only when an answer has grown by a gap.</summary>

@@ -58,7 +58,7 @@ internal static class Planner
 
         var (bound, standardError, assumption) = candidate.Prediction;
         var note = string.Join("; ", new[] { kind.Horizon is null ? $"over the first {Limits.Text(kind.PlannedSteps)} steps" : null, assumption }.OfType<string>());
-        return new MethodForecast(candidate.Method, bound, standardError, note.Length == 0 ? null : note);
+        return new MethodForecast(candidate.Method, bound, standardError, note.Length == 0 ? null : note) { DecimalBound = candidate.Prediction.DecimalBound };
     }
 
     private static string? NoiseWarning(StreamKind kind, Prediction prediction)

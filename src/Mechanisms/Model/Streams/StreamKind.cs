@@ -109,6 +109,13 @@ internal abstract class StreamKind
     /// <param name="values">The table that the caller's <see cref="StepFolder"/> keeps up to date.</param>
     public abstract ExactStatistic CreateExact(SortedCounts values);
 
+    /// <inheritdoc cref="CreateExact"/>
+    public virtual ExactDecimals CreateExactDecimals(SortedCounts values)
+    {
+        var exact = CreateExact(values);
+        return changes => Array.ConvertAll(exact(changes), value => (decimal?)value);
+    }
+
     /// <summary>The names of the values that answer a query; refuses asks that the stream cannot answer.</summary>
     public virtual IReadOnlyList<string> SeriesOf(IReadOnlyList<Ask> asks) =>
         throw AskParser.Refuse(string.Join(",", asks), $"cannot be answered: a {Name} stream has only its releases");

@@ -40,6 +40,9 @@ public sealed class MethodForecast
     /// <summary>The largest bound that the stream will publish, unless <see cref="Note"/> names an assumption; null where the method does not fit the spec.</summary>
     public long? Bound { get; }
 
+    /// <summary>The same with its decimals, which only that of a measure has. It is then that of the first ask other than the count.</summary>
+    public decimal? DecimalBound { get; internal init; }
+
     /// <summary>The root mean squared error over the steps, where the error is a weighted sum of noise.</summary>
     public double? StandardError { get; }
 

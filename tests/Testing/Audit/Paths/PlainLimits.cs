@@ -1,3 +1,5 @@
+using ContinualDp.Measures;
+
 namespace ContinualDp.Testing.Audit;
 
 /// <summary>Clamping, matching and caps, written from the promises. It shares no code with the product.</summary>
