@@ -33,7 +33,7 @@ public sealed class KeyPartTests(ClusterFixture fixture) : ClusterTest(fixture)
     [InlineData("3", null, Counted.Events, 3)]
     [InlineData("3", null, Counted.Users, 4)]
     [InlineData(null, "3", Counted.Events, 3)]
-    public async Task A_hidden_key_leaves_storage_with_its_window(string window, string reset, Counted count, int goneAfter)
+    public async Task A_hidden_key_leaves_storage_with_its_window(string? window, string? reset, Counted count, int goneAfter)
     {
         var spec = Keys with { Window = window is null ? null : StepSpan.Parse(window), Reset = reset is null ? null : StepSpan.Parse(reset) };
         var stream = await CreateAsync(spec with { Count = count, MaxEventsPerUser = 1, Period = StepSpan.Steps(1), Shards = 2 });
