@@ -71,9 +71,11 @@ public sealed class PeriodBudgetTests(ClusterFixture fixture) : ClusterTest(fixt
     {
         var budget = await NewBudgetAsync(period, zone);
 
-        var stream = await CreateAsync(Paid(budget, fromHour, period: own, zone: ownZone));
+        var stream = await CreateAsync(Paid(budget, fromHour, period: own, zone: ownZone) with { Privacy = new(0.5m) });
 
-        Assert.Equal(stream.Name, Assert.Single((await Streams.GetBudgetAsync(budget)).Charges).Stream);
+        // Caps that outlast the budget's period pay twice.
+        var charge = Assert.Single((await Streams.GetBudgetAsync(budget)).Charges);
+        Assert.Equal((stream.Name, own == period ? 0.5m : 1m), (charge.Stream, charge.Privacy.Epsilon));
     }
 
     [Theory]
@@ -125,7 +127,7 @@ public sealed class PeriodBudgetTests(ClusterFixture fixture) : ClusterTest(fixt
         var untimed = Paid(budget, 0, period: "24") with { Schedule = Schedule.Manual(5) };
 
         Assert.Equal("Start", (await RefusedAsync(ErrorReason.Conflict, () => CreateAsync(untimed))).Property);
-        await (await CreateAsync(untimed with { Period = null })).DeleteAsync();
+        await (await CreateAsync(untimed with { Period = null, Privacy = new(0.5m) })).DeleteAsync();
         await ExceedsAsync(Paid(budget, fromHour: 100_000));
     }
 
