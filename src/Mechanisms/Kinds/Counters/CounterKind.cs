@@ -16,6 +16,8 @@ internal sealed class CounterKind : SumsKind
 
     public override string Name => "counter";
 
+    public override bool HasAmounts => ((CounterSpec)Spec).MaxAmount is not null;
+
     public override IReadOnlyList<string> Series { get; } = ["count"];
 
     public override void Encode(in RawEvent raw, List<Change> changes) => changes.Add(new Change(0, Amount(raw)));

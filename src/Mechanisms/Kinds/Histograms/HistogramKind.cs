@@ -24,6 +24,8 @@ internal sealed class HistogramKind : SumsKind
 
     public override string Name => "histogram";
 
+    public override bool HasAmounts => ((HistogramSpec)Spec).MaxAmount is not null;
+
     public override IReadOnlyList<string> Series { get; }
 
     public override void Encode(in RawEvent raw, List<Change> changes) => _encoder.Encode(raw, Amount(raw), changes);

@@ -36,6 +36,8 @@ internal sealed class KeysKind : StreamKind
 
     public override string Name => "keys";
 
+    public override bool HasAmounts => _spec.MaxAmount is not null;
+
     public override IReadOnlyList<string> Series => [];
 
     public override int MostValues => _spec.Top;

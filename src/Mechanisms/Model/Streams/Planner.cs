@@ -65,6 +65,7 @@ internal static class Planner
     {
         var (size, source) = kind.Yardstick ?? (kind.Expected, kind.Spec.Expect is null ? "assumed where the spec makes no guess" : "that the spec expects");
         return prediction.Usual < size ? null : $"The error may reach {Limits.Text(prediction.Usual)}, which is no less than the {Limits.Text(size)} {source}. "
-            + "Answers of that size would be mostly noise. Fewer steps, tighter limits on what one event or user adds, or a larger epsilon give less.";
+            + "Answers of that size would be mostly noise. "
+            + $"Tighter limits on what one event or user adds, {Wording.BetterSteps(kind)}, or a larger epsilon would help.";
     }
 }

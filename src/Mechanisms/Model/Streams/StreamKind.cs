@@ -43,6 +43,9 @@ internal abstract class StreamKind
 
     public bool CountsUsers => Spec.Count == Counted.Users;
 
+    /// <summary>Whether an event adds an amount of its own, and not 1.</summary>
+    public virtual bool HasAmounts => false;
+
     /// <summary>The steps whose changes add up to a figure. Where users are counted, a change takes each out of the window again.</summary>
     public Coverage Summed => CountsUsers ? Coverage with { Window = null } : Coverage;
 

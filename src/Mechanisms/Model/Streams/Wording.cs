@@ -38,7 +38,16 @@ internal static class Wording
     public static string Unit(bool protectsUsers, StepSpan? period) => !protectsUsers ? "event" : period is null ? "user" : $"user and {period.InWords()}";
 
     /// <summary>What a figure counts and covers: "events from the start", "different users in the last 30 days".</summary>
-    public static string Figures(StreamKind kind) => $"{(kind.CountsUsers ? "different users" : "events")} {Covered(kind)}";
+    public static string Figures(StreamKind kind) => kind.Spec switch
+    {
+        StreamSpec<MemberEvent> => "the members present at each step",
+        StreamSpec<ValueEvent> => "the values present at each step",
+        StreamSpec<MeasureEvent> => $"values {Covered(kind)}",
+        _ => $"{(kind.CountsUsers ? "different users" : kind.HasAmounts ? "amounts added up" : "events")} {Covered(kind)}",
+    };
+
+    /// <summary>How to change the steps so that noise matters less. The noise of a window or a reset does not grow with their number.</summary>
+    public static string BetterSteps(StreamKind kind) => kind.Coverage.IsFromStart ? "fewer steps" : "longer steps";
 
     public static string Covered(StreamKind kind) => kind.Spec switch
     {
