@@ -12,6 +12,12 @@ internal enum Field
     /// <summary>A column whose own name has the plus sign of <c>DATE+TIME</c>, as "Time (UTC+1)" has.</summary>
     WholeTime,
     Category,
+    SecondCategory,
+    ThirdCategory,
+    FourthCategory,
+
+    /// <summary>A column whose own name has the plus sign of <c>A+B</c>.</summary>
+    WholeCategory,
     Amount,
     Value,
     Member,
@@ -25,16 +31,17 @@ internal sealed class ColumnNames
     public const int FieldCount = (int)Field.Op + 1;
 
     private const int MaxListed = 20;
+    private const int MostJoined = Field.WholeCategory - Field.Category;
 
     private readonly string?[] names;
-    private readonly ColumnNames? unsplit;
+    private readonly ColumnOptions options;
 
     public ColumnNames(ColumnOptions options)
-        : this(options, splitsTime: true)
+        : this(options, splitsTime: true, splitsCategory: true)
     {
     }
 
-    private ColumnNames(ColumnOptions options, bool splitsTime)
+    private ColumnNames(ColumnOptions options, bool splitsTime, bool splitsCategory)
     {
         if (options.RowPerStep && options.Time is not null)
         {
@@ -45,17 +52,26 @@ internal sealed class ColumnNames
         if (splitsTime && options.Time?.Split('+') is [var date, var clock])
         {
             times = [date, clock, options.Time];
-            unsplit = new ColumnNames(options, splitsTime: false);
         }
 
-        string?[] typed = [.. times, options.Category, options.Amount, options.Value, options.Member, options.User, options.Op];
+        string?[] categories = [options.Category, null, null, null, null];
+        if (splitsCategory && options.Category?.Split('+') is { Length: > 1 and <= MostJoined } parts && !parts.Any(string.IsNullOrWhiteSpace))
+        {
+            parts.CopyTo(categories, 0);
+            categories[^1] = options.Category;
+        }
+
+        this.options = options;
+        string?[] typed = [.. times, .. categories, options.Amount, options.Value, options.Member, options.User, options.Op];
         names = [.. typed.Select(name => name is null ? null : Clean(name))];
-        InUse = [.. Enum.GetValues<Field>().Where(field => field != Field.WholeTime && this[field] is not null)];
+        InUse = [.. Enum.GetValues<Field>().Where(field => field is not (Field.WholeTime or Field.WholeCategory) && this[field] is not null)];
     }
 
     public Field[] InUse { get; }
 
     public string? this[Field field] => names[(int)field];
+
+    public static bool IsCategory(Field field) => field is >= Field.Category and <= Field.WholeCategory;
 
     /// <summary>A name in composed Unicode form, with no outer spaces and single inner ones.</summary>
     public static string Clean(string name)
@@ -64,8 +80,12 @@ internal sealed class ColumnNames
         return string.Join(' ', runes.Normalize(NormalizationForm.FormC).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
     }
 
-    /// <summary>The columns to read under a header. It alone tells whether <c>DATE+TIME</c> is one name, so no row can.</summary>
-    public ColumnNames Under(string[] header) => unsplit is not null && Find(Field.WholeTime, header).Length > 0 ? unsplit : this;
+    /// <summary>The columns to read under a header. It alone tells whether <c>A+B</c> is one name, so no row can.</summary>
+    public ColumnNames Under(string[] header)
+    {
+        var (hasTime, hasCategory) = (Find(Field.WholeTime, header).Length > 0, Find(Field.WholeCategory, header).Length > 0);
+        return hasTime || hasCategory ? new ColumnNames(options, splitsTime: !hasTime, splitsCategory: !hasCategory) : this;
+    }
 
     /// <summary>The places of a field's column among clean names: those spelt exactly so, else those in another case.</summary>
     public int[] Find(Field field, string[] header)
@@ -77,7 +97,7 @@ internal sealed class ColumnNames
 
     public string DescribeMissing(Field field, IReadOnlyCollection<string> present)
     {
-        var flag = field == Field.TimeOfDay ? "time" : field.ToString().ToLowerInvariant();
+        var flag = field == Field.TimeOfDay ? "time" : IsCategory(field) ? "category" : field.ToString().ToLowerInvariant();
         var listed = string.Join(", ", present.Take(MaxListed).Select(name => InputException.Quote(name)));
         return $"there is no column {InputException.Quote(this[field])} for --{flag}.{Suggestions.DidYouMean(this[field]!, present)}"
             + (present.Count == 0 ? "" : $" The columns are {listed}{(present.Count > MaxListed ? " and more" : "")}.");

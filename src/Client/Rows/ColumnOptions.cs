@@ -6,6 +6,7 @@ internal sealed record ColumnOptions
     /// <summary><c>--time</c>: a column, or <c>DATE+TIME</c> for two.</summary>
     public string? Time { get; init; }
 
+    /// <summary><c>--category</c>: a column, or <c>A+B</c> for several that make one name, <c>a/b</c>.</summary>
     public string? Category { get; init; }
 
     public string? Amount { get; init; }
@@ -18,8 +19,14 @@ internal sealed record ColumnOptions
 
     public string? Op { get; init; }
 
-    /// <summary><c>--scale</c>: multiplies amounts and values, which must then be whole.</summary>
+    /// <summary><c>--scale</c>: multiplies amounts and values, which must then be whole unless they have decimals.</summary>
     public long Scale { get; init; } = 1;
+
+    /// <summary>Whether values keep their decimals, as those of a measure do.</summary>
+    public bool HasDecimals { get; init; }
+
+    /// <summary>Whether a negative amount makes a bad row.</summary>
+    public bool RefusesNegativeAmounts { get; init; }
 
     /// <summary><c>--zone</c>: the zone of times without an offset.</summary>
     public TimeZoneInfo Zone { get; init; } = TimeZoneInfo.Utc;

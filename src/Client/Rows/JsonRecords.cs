@@ -16,7 +16,8 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns, ColumnOp
 
     private readonly LineReader lines = new(text);
     private readonly HeaderSplitter splitter = new(columns, options);
-    private readonly Field[] fields = columns[Field.WholeTime] is null ? columns.InUse : [.. columns.InUse, Field.WholeTime];
+    private readonly Field[] fields = [.. Enum.GetValues<Field>().Where(field => columns[field] is not null)];
+    private readonly int categoryParts = columns.InUse.Where(ColumnNames.IsCategory).Sum(Bit);
     private readonly int wanted = columns.InUse.Sum(Bit);
     private readonly List<string> keys = [];
     private readonly Problem?[] missing = new Problem?[ColumnNames.FieldCount];
@@ -81,7 +82,9 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns, ColumnOp
             var repeated = (exact & seenExactly) | (matches & ~exact & seen & ~seenExactly);
             var taken = exact | (matches & ~seen);
             (seen, seenExactly) = (seen | matches, seenExactly | exact);
-            everSeen |= (matches & Bit(Field.WholeTime)) == 0 ? matches : Bit(Field.Time) | Bit(Field.TimeOfDay);
+            everSeen |= matches & wanted;
+            everSeen |= (matches & Bit(Field.WholeTime)) == 0 ? 0 : Bit(Field.Time) | Bit(Field.TimeOfDay);
+            everSeen |= (matches & Bit(Field.WholeCategory)) == 0 ? 0 : categoryParts;
             json.Read();
             foreach (var field in fields)
             {
@@ -130,7 +133,7 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns, ColumnOp
     private bool TrySetCell(Utf8JsonReader json, Field field)
     {
         var length = 0;
-        if (json.TokenType == JsonTokenType.StartArray && field == Field.Category)
+        if (json.TokenType == JsonTokenType.StartArray && ColumnNames.IsCategory(field))
         {
             while (json.Read() && json.TokenType != JsonTokenType.EndArray)
             {
@@ -170,7 +173,7 @@ internal sealed class JsonRecords(TextSource text, ColumnNames columns, ColumnOp
     {
         foreach (var field in columns.InUse)
         {
-            if (keys.Count > 0 && field != Field.Category && (everSeen & Bit(field)) == 0)
+            if (keys.Count > 0 && !ColumnNames.IsCategory(field) && (everSeen & Bit(field)) == 0)
             {
                 return missing[(int)field] ??= new Problem(columns.DescribeMissing(field, keys));
             }

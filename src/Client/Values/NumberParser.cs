@@ -62,18 +62,39 @@ internal sealed class NumberParser
             return null;
         }
 
-        var exponent = 0;
-        var e = body.IndexOfAny('e', 'E');
-        if (e >= 0 && !TryParseExponent(body[(e + 1)..], out exponent))
-        {
-            return NotANumber;
-        }
-
-        body = e >= 0 ? body[..e] : body;
-        var mark = '.';
-        var problem = (isJsonNumber ? null : ChooseMark(cell, body, allowsGroups: e < 0, out mark)) ?? Evaluate(body, mark, exponent, out value);
+        var problem = Dissect(cell, ref body, isJsonNumber, out var mark, out var exponent) ?? Evaluate(body, mark, exponent, out value);
         value = negative ? -value : value;
         return problem;
+    }
+
+    /// <summary>Reads a number times the scale, to 28 digits. One that is too large for that only stays huge.</summary>
+    public Problem? ParseDecimal(ReadOnlySpan<char> cell, bool isJsonNumber, out decimal value)
+    {
+        const decimal largest = 1e28m;
+        value = 0;
+        var negative = cell is ['-' or '\u2212', ..];
+        var body = negative || cell is ['+', ..] ? cell[1..] : cell;
+        if (Dissect(cell, ref body, isJsonNumber, out var mark, out var exponent) is { } problem)
+        {
+            return problem;
+        }
+
+        const int exponentRoom = 12;
+        var plain = body.Length <= MaxStackDigits ? stackalloc char[body.Length + exponentRoom] : new char[body.Length + exponentRoom];
+        var length = 0;
+        foreach (var c in body)
+        {
+            if (char.IsAsciiDigit(c) || c == mark)
+            {
+                plain[length++] = c == mark ? '.' : c;
+            }
+        }
+
+        plain[length..].TryWrite(CultureInfo.InvariantCulture, $"e{exponent}", out var written);
+        var fits = decimal.TryParse(plain[..(length + written)], NumberStyles.Float, CultureInfo.InvariantCulture, out var size);
+        size = fits && size < largest / scale ? size * scale : largest;
+        value = negative ? -size : size;
+        return null;
     }
 
     private static bool TryParseExponent(ReadOnlySpan<char> text, out int exponent)
@@ -121,6 +142,20 @@ internal sealed class NumberParser
         }
 
         return rest.Length == 3 && IsDigits(rest);
+    }
+
+    /// <summary>Takes the exponent off a number without its sign, and finds the mark of what is left.</summary>
+    private Problem? Dissect(ReadOnlySpan<char> cell, ref ReadOnlySpan<char> body, bool isJsonNumber, out char mark, out int exponent)
+    {
+        (mark, exponent) = ('.', 0);
+        var e = body.IndexOfAny('e', 'E');
+        if (e >= 0 && !TryParseExponent(body[(e + 1)..], out exponent))
+        {
+            return NotANumber;
+        }
+
+        body = e >= 0 ? body[..e] : body;
+        return isJsonNumber ? null : ChooseMark(cell, body, allowsGroups: e < 0, out mark);
     }
 
     private Problem? ChooseMark(ReadOnlySpan<char> cell, ReadOnlySpan<char> body, bool allowsGroups, out char mark)

@@ -24,13 +24,19 @@ internal sealed class Row
     public DateTimeOffset Time => new(UtcTicks, TimeSpan.Zero);
 
     /// <summary>The cell without outer spaces. Several categories are joined by <c>|</c>, and an empty cell has none.</summary>
-    public ReadOnlySpan<char> Category => Record[Field.Category];
+    public ReadOnlySpan<char> Category => JoinedCategory is null ? Record[Field.Category] : JoinedCategory;
+
+    /// <summary>The name that several columns make together; null where there is one column.</summary>
+    internal string? JoinedCategory { get; set; }
 
     /// <summary>Scaled, and saturated to 64 bits. It is 1 without an amount column.</summary>
     public long Amount { get; internal set; } = 1;
 
     /// <summary>Scaled, and saturated to 64 bits.</summary>
     public long Value { get; internal set; }
+
+    /// <summary>In place of <see cref="Value"/>, where values keep their decimals.</summary>
+    public decimal Measured { get; internal set; }
 
     public ReadOnlySpan<char> Member => Record[Field.Member];
 

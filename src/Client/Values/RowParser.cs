@@ -7,12 +7,16 @@ namespace ContinualDp.Client.Values;
 internal sealed class RowParser
 {
     private static readonly Problem Empty = new("the cell is empty.");
+    private static readonly Problem Negative = new("is negative, and this stream takes amounts from 0 up.");
     private static readonly Problem UnknownOp = new("is not an operation: insert, add, join or 1; delete, remove, leave or -1.");
 
     private readonly ColumnNames columns;
     private readonly TimeParser times;
     private readonly Field[] fields;
+    private readonly Field[] categoryParts;
     private readonly bool joinsTime;
+    private readonly bool hasDecimals;
+    private readonly bool refusesNegativeAmounts;
     private readonly Row scratch = new();
     private char[] joined = new char[64];
     private bool recordFailed;
@@ -21,8 +25,13 @@ internal sealed class RowParser
     {
         columns = source.Columns;
         times = new TimeParser(options);
-        Numbers = new NumberParser(options.DecimalMark, options.Scale, commasSeparateCells: source is DelimitedRecords { Separator: ',' });
-        fields = [.. columns.InUse.Where(field => field is not (Field.Category or Field.TimeOfDay))];
+        (hasDecimals, refusesNegativeAmounts) = (options.HasDecimals, options.RefusesNegativeAmounts);
+
+        // Among decimals, 1,234 may well be one, so nothing is presumed of it.
+        var mayPresume = !hasDecimals && source is DelimitedRecords { Separator: ',' };
+        Numbers = new NumberParser(options.DecimalMark, options.Scale, commasSeparateCells: mayPresume);
+        fields = [.. columns.InUse.Where(field => field != Field.TimeOfDay && !ColumnNames.IsCategory(field))];
+        categoryParts = [.. columns.InUse.Where(ColumnNames.IsCategory)];
         joinsTime = columns[Field.TimeOfDay] is not null;
     }
 
@@ -48,7 +57,7 @@ internal sealed class RowParser
             }
         }
 
-        return record.Problem is null && columns.InUse.Length > 0;
+        return record.Problem is null && record[Field.WholeCategory].IsEmpty && columns.InUse.Length > 0;
     }
 
     public Problem? Parse(Record record, Row row)
@@ -69,6 +78,7 @@ internal sealed class RowParser
             }
         }
 
+        row.JoinedCategory = categoryParts.Length > 1 ? JoinCategory(record) : null;
         return null;
     }
 
@@ -104,7 +114,12 @@ internal sealed class RowParser
                 break;
             case Field.Amount:
                 problem = Numbers.Parse(cell, record.IsJsonNumber(field), out var amount);
+                problem ??= refusesNegativeAmounts && amount < 0 ? Negative : null;
                 row.Amount = long.CreateSaturating(amount);
+                break;
+            case Field.Value when hasDecimals:
+                problem = Numbers.ParseDecimal(cell, record.IsJsonNumber(field), out var measured);
+                row.Measured = measured;
                 break;
             case Field.Value:
                 problem = Numbers.Parse(cell, record.IsJsonNumber(field), out var value);
@@ -118,6 +133,17 @@ internal sealed class RowParser
         }
 
         return problem;
+    }
+
+    private string JoinCategory(Record record)
+    {
+        if (record[Field.WholeCategory] is { IsEmpty: false } whole)
+        {
+            return whole.ToString();
+        }
+
+        var parts = Array.ConvertAll(categoryParts, field => record[field].ToString());
+        return Array.TrueForAll(parts, part => part.Length == 0) ? "" : string.Join('/', parts);
     }
 
     private ReadOnlySpan<char> Cell(Record record, Field field)
