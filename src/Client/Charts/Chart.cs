@@ -4,8 +4,8 @@ using ContinualDp.Client.Terminals;
 
 namespace ContinualDp.Client.Charts;
 
-/// <summary>A step of one series. The bound is there only where it is a distance from the truth.</summary>
-internal readonly record struct ChartPoint(long Step, double? Value, double? Bound, double? Truth);
+/// <summary>A step of one series. It has a band only where its bound is a distance from the truth.</summary>
+internal readonly record struct ChartPoint(long Step, double? Value, double? Truth, double? Low = null, double? High = null);
 
 internal sealed record ChartLine(string Name, string Color, ChartPoint[] Points);
 
@@ -31,14 +31,16 @@ internal sealed class Chart
             new ChartLine(NameOf(timeline, index), Colors[place], PointsOf(timeline, index, lane: shown.Length - 1 - place)))];
 
         double[] heights = [.. Lines.SelectMany(line => line.Points)
-            .SelectMany(point => new[] { point.Value - (point.Bound ?? 0), point.Value + (point.Bound ?? 0), point.Truth }).OfType<double>()];
+            .SelectMany(point => new[] { point.Value, point.Low, point.High, point.Truth }).OfType<double>()];
         IsEmpty = heights.Length == 0;
         (Low, High) = IsEmpty ? (0, 1) : (heights.Min(), heights.Max());
-        Low = reading == Reading.Position ? Low : Math.Min(Low, 0);
-        High = reading == Reading.Alert ? Lines.Length : Math.Max(High, Low + Math.Max(1, Math.Abs(Low) * 1e-9));
+        Low = reading is Reading.Position or Reading.Value ? Low : Math.Min(Low, 0);
+        High = reading == Reading.Alert ? Lines.Length : Math.Max(High, Low + Math.Max(IsWhole ? 1 : 1e-6, Math.Abs(Low) * 1e-9));
     }
 
     public Reading Reading { get; }
+
+    public bool HasBands => Reading is not (Reading.Position or Reading.Alert);
 
     public ChartLine[] Lines { get; }
 
@@ -58,7 +60,9 @@ internal sealed class Chart
 
     public double High { get; }
 
-    /// <summary>A chart for each way of reading, since counts and positions have no common scale.</summary>
+    private bool IsWhole => Reading is not (Reading.Sum or Reading.Value);
+
+    /// <summary>A chart for each way of reading, since counts, sums and values have no common scale.</summary>
     public static List<Chart> Of(Timeline timeline) =>
         timeline.Count == 0 ? [] : [.. timeline.Readings.Distinct().Select(reading => new Chart(timeline, reading)).Where(chart => !chart.IsEmpty)];
 
@@ -76,11 +80,12 @@ internal sealed class Chart
             return Lines.Select((line, place) => (Up(Lines.Length - 1 - place + 0.1), line.Name));
         }
 
-        var gap = Round.Gap((High - Low) / most);
+        var gap = Round.Gap((High - Low) / most, IsWhole);
+        var format = $"N{Math.Max(0, -(int)Math.Floor(Math.Log10(gap) + 1e-9))}";
         var first = Math.Ceiling(Low / gap);
         return Enumerable.Range(0, (int)(Math.Floor(High / gap) - first) + 1)
             .Select(index => (first + index) * gap)
-            .Select(value => (Up(value), (value + 0.0).ToString("N0", CultureInfo.InvariantCulture)));
+            .Select(value => (Up(value), (value + 0.0).ToString(format, CultureInfo.InvariantCulture)));
     }
 
     /// <summary>Round times, or round step numbers, at most about so many.</summary>
@@ -94,17 +99,22 @@ internal sealed class Chart
     private ChartPoint[] PointsOf(Timeline timeline, int index, int lane)
     {
         var samples = timeline.Samples;
+
+        // No true mean or quantile lies outside the universe, so a band ends there.
+        var (least, most) = Reading == Reading.Value ? timeline.Range!.Value : (decimal.MinValue, decimal.MaxValue);
+        double? Edge(decimal? edge) => HasBands && edge is { } height ? (double)Math.Clamp(height, least, most) : null;
         return [.. samples.Select((moment, place) =>
         {
-            var (step, answer, truth) = (moment.Release.Step, moment.Release.Answers[index], moment.Truth?[index]);
+            var (step, answer, truth) = (moment.Release.Step, moment.Release.Answers[index], (double?)moment.Truth?[index]);
             if (timeline.Alerts[index] is not { } alert)
             {
-                return new ChartPoint(step, answer.Value, Reading == Reading.Count ? answer.Bound : null, truth);
+                var (value, bound) = (answer.DecimalValue, answer.DecimalBound);
+                return new ChartPoint(step, (double?)value, truth, Edge(value - bound), Edge(value + bound));
             }
 
             // Alerts would hide each other on the same 0 and 1, so each has a lane.
             var wasOn = alert.WasOn(place == 0 ? step - 1 : samples[place - 1].Release.Step, step);
-            return new ChartPoint(step, lane + (wasOn ? 0.7 : 0.1), null, lane + 0.1 + 0.6 * truth);
+            return new ChartPoint(step, lane + (wasOn ? 0.7 : 0.1), lane + 0.1 + 0.6 * truth);
         })];
     }
 }

@@ -27,14 +27,14 @@ internal sealed class TerminalChart
         var ticks = chart.ValueTicks(rows / 3 + 1).ToList();
         var margin = ticks.Select(tick => tick.Label.Length).DefaultIfEmpty().Max() + 1;
         var plot = new TerminalChart(chart, chart.Reading == Reading.Alert ? 2 * chart.Lines.Length : rows, Math.Clamp(width - margin - 2, 10, WidestPlot));
-        var hasBand = chart is { Lines.Length: 1, Reading: Reading.Count };
+        var hasBand = chart is { Lines.Length: 1, HasBands: true };
         foreach (var line in chart.Lines)
         {
             plot.Trace(line, point => point.Truth, Faint);
             if (hasBand)
             {
-                plot.Trace(line, point => point.Value - point.Bound, Faint, isDotted: true);
-                plot.Trace(line, point => point.Value + point.Bound, Faint, isDotted: true);
+                plot.Trace(line, point => point.Low, Faint, isDotted: true);
+                plot.Trace(line, point => point.High, Faint, isDotted: true);
             }
         }
 

@@ -1,16 +1,17 @@
 using System.Runtime.CompilerServices;
 using ContinualDp.Client.Specs;
+using ContinualDp.Releases;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Client.Charts;
 
 /// <summary>A release, with the true values after the caps and before them where the owner asked for those.</summary>
-internal sealed record Moment(Release Release, long?[]? Truth = null, long?[]? Uncapped = null);
+internal sealed record Moment(Release Release, decimal?[]? Truth = null, decimal?[]? Uncapped = null);
 
 /// <summary>What charts and summaries need of any number of releases, in bounded memory.</summary>
 internal sealed class Timeline(IReadOnlyList<string> series, StreamKind kind)
 {
-    private readonly int _capacity = 2 * Math.Clamp(1_000_000 / Math.Max(1, series.Count), 8, 400);
+    private readonly int _capacity = 2 * Math.Clamp(1_000_000 / (series.Count > 0 ? series.Count : kind.MostValues), 8, 400);
     private readonly List<Moment> _samples = [];
     private long _stride = 1;
 
@@ -22,6 +23,9 @@ internal sealed class Timeline(IReadOnlyList<string> series, StreamKind kind)
     public AlertHistory?[] Alerts { get; } = new AlertHistory?[series.Count];
 
     public Schedule Schedule => kind.Schedule;
+
+    /// <summary>What amounts or values are clamped to.</summary>
+    public (decimal Low, decimal High)? Range { get; } = Kinds.Of(kind).Range(kind.Spec);
 
     public long Count { get; private set; }
 
@@ -36,8 +40,14 @@ internal sealed class Timeline(IReadOnlyList<string> series, StreamKind kind)
     /// <summary>The largest bound of a count.</summary>
     public long LargestBound { get; private set; }
 
-    /// <summary>How many counts had a truth and a bound, how many of those missed it, and the largest error.</summary>
-    public (long Compared, long Outside, long LargestError) Accuracy { get; private set; }
+    /// <summary>How many means and quantiles there were, how many were empty, and how many had a bound of half the universe or more.</summary>
+    public (long All, long Empty, long Vague) Measured { get; private set; }
+
+    /// <summary>Whether any release showed a key.</summary>
+    public bool HasShownKeys { get; private set; }
+
+    /// <summary>How many values had a truth and a bound, how many of those missed it, and the largest error.</summary>
+    public (long Compared, long Outside, decimal LargestError) Accuracy { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Moment moment)
@@ -66,12 +76,23 @@ internal sealed class Timeline(IReadOnlyList<string> series, StreamKind kind)
             else if (Readings[index] == Reading.Count && answer is { Value: { } value, Bound: { } bound })
             {
                 (LargestCount, LargestBound) = (Math.Max(LargestCount, Math.Abs((double)value)), Math.Max(LargestBound, bound));
-                if (truth?[index] is { } exact)
-                {
-                    var error = long.CreateSaturating(Int128.Abs((Int128)value - exact));
-                    Accuracy = (Accuracy.Compared + 1, Accuracy.Outside + (error > bound ? 1 : 0), Math.Max(Accuracy.LargestError, error));
-                }
             }
+            else if (Readings[index] == Reading.Value)
+            {
+                var isVague = answer.DecimalBound >= (Range?.High - Range?.Low) / 2;
+                Measured = (Measured.All + 1, Measured.Empty + (answer.Value is null ? 1 : 0), Measured.Vague + (isVague ? 1 : 0));
+            }
+
+            if (truth is not null && Readings[index] is not (Reading.Alert or Reading.Position))
+            {
+                Compare(answer, truth[index]);
+            }
+        }
+
+        HasShownKeys |= release.Answers.Names is { Count: > 0 };
+        for (var index = 0; truth is not null && index < release.Answers.Names?.Count; index++)
+        {
+            Compare(release.Answers[index], truth[index]);
         }
     }
 
@@ -81,7 +102,17 @@ internal sealed class Timeline(IReadOnlyList<string> series, StreamKind kind)
         .. Enumerable.Range(0, series.Count).Where(fits ?? (_ => true))
             .OrderBy(index => Alerts[index] is { IsOn: true } ? 0 : 1)
             .ThenBy(index => Alerts[index]?.FirstOn ?? long.MaxValue)
-            .ThenByDescending(index => Math.Abs((double)(Last?.Release.Answers[index].Value ?? 0)))
+            .ThenByDescending(index => Math.Abs((double)(Last?.Release.Answers[index].DecimalValue ?? 0)))
             .Take(most).Order(),
     ];
+
+    private void Compare(Answer answer, decimal? truth)
+    {
+        if ((answer.DecimalValue - truth, answer.DecimalBound) is ({ } difference, { } bound))
+        {
+            var error = Math.Abs(difference);
+            var largest = Math.Max(Accuracy.LargestError, Math.Round(error, answer.Decimals));
+            Accuracy = (Accuracy.Compared + 1, Accuracy.Outside + (error > bound ? 1 : 0), largest);
+        }
+    }
 }

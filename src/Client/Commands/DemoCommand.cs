@@ -70,14 +70,16 @@ internal static class DemoCommand
 
     private static async IAsyncEnumerable<Moment> PlayAsync(PrivateStream stream, Call call)
     {
-        var (sender, truth) = (new StepSender(stream.Link), new Truth(stream.Link.Kind));
+        var sender = new StepSender(stream.Link);
+        using var truth = new Truth(stream.Link.Kind);
         for (var step = 1; step <= Steps; step++)
         {
             var events = new StepEvents();
             events.Changes.AddRange(Pages.Select((page, column) => new Change(column, (long)(page.Base + page.Rush * Math.Exp(-Math.Pow((step - page.Peak) / 10.0, 2))))));
             await sender.AddAsync(step, events, call.Token);
             await sender.FlushAsync(call.Token);
-            yield return new Moment(await stream.AdvanceToAsync(step, call.Token), truth.After(events));
+            truth.Add(events);
+            yield return new Moment(await stream.AdvanceToAsync(step, call.Token), truth.Values);
         }
     }
 

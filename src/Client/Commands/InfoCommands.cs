@@ -69,7 +69,10 @@ internal static class InfoCommands
             .Where(property => property.Name is not ("kind" or "privacy" or "schedule" or "method"))
             .Select(property => (
                 Specs.SpecFlags.Behind(property.Name)?.TrimStart('-') ?? property.Name,
-                property.Name == "universe" && spec is ValueSpec values ? values.Universe.ToString() : Cell(property.Value, mostItems)));
+                property.Name == "universe" ? UniverseOf(spec) : Cell(property.Value, mostItems)));
+
+    private static string UniverseOf(StreamSpec spec) =>
+        spec is MeasureSpec measure ? measure.Universe.ToString() : ((ValueSpec)spec).Universe.ToString();
 
     private static object? Cell(JsonElement value, int mostItems) => value.ValueKind switch
     {

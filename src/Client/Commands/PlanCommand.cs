@@ -43,15 +43,24 @@ internal static class PlanCommand
         var sheet = new Sheet("method", "chosen", "bound", "stderr", "note");
         foreach (var method in plan.Methods)
         {
-            sheet.Add(method.Method.Name(), method.Method == plan.Method, method.Bound, Words.Rounded(method.StandardError), method.Note);
+            var (bound, stderr) = (Figure.Of(method.DecimalBound), Words.Rounded(method.StandardError));
+            sheet.Add(method.Method.Name(), method.Method == plan.Method, bound, stderr, method.Note);
         }
 
         destination.Say($"{kind.TitleOf(spec.CreateKind())}, {ScheduleText.Of(spec.Schedule)}");
         sheet.Write(destination);
-        var isSmallest = plan.Methods.MinBy(method => method.Bound ?? long.MaxValue)!.Method == plan.Method;
-        var reason = isSmallest ? "whose bound is the smallest" : "whose bound is the smallest for usual data and asks";
+        var isSmallest = plan.Methods.MinBy(method => method.DecimalBound ?? decimal.MaxValue)!.Method == plan.Method;
+        var reason = spec is KeysSpec ? "whose threshold is the lowest"
+            : isSmallest ? "whose bound is the smallest"
+            : "whose bound is the smallest for usual data and asks";
         destination.Say(spec.Method == Method.Auto ? $"auto picks {plan.Method.Name()}, {reason}." : $"You chose {plan.Method.Name()}.");
         destination.Say("The bound is the worst error to expect, and stderr a typical one.");
+        if (spec is MeasureSpec measure)
+        {
+            var guess = spec.Expect is null ? $" Give the number of values in a figure with {SpecFlags.Expect} N." : "";
+            destination.Say($"Both are those of the {measure.Asks[MeasureSeries.LeadingAsk(measure)]}, in its own unit.{guess}");
+        }
+
         destination.Say(plan.Protection);
         destination.Say(plan.Promise);
         foreach (var warning in Summary.Warnings(plan))

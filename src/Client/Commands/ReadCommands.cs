@@ -1,5 +1,6 @@
 using ContinualDp.Client.Charts;
 using ContinualDp.Client.CommandLine;
+using ContinualDp.Client.Errors;
 using ContinualDp.Client.Output;
 using ContinualDp.Client.Specs;
 
@@ -9,6 +10,7 @@ namespace ContinualDp.Client.Commands;
 internal static class ReadCommands
 {
     private static readonly Flag FromStep = new("--from-step", "N", "the first step to show");
+    private static readonly Flag Key = new("--key", "TEXT", "one key of a keys stream, which may hold commas");
 
     public static Verb Get { get; } = new("get", "Show a stream's last release.", "cdp get visits --format json")
     {
@@ -34,7 +36,7 @@ internal static class ReadCommands
     public static Verb Query { get; } = new("query", "Ask about the last published step, at no further cost in privacy.", "cdp query visits --ask max,leaders:2")
     {
         Operands = [StreamCommands.Name],
-        Groups = [new("Asking", SpecFlags.Ask), Destination.FlagsWithPlot, Call.StorageFlags],
+        Groups = [new("Asking", SpecFlags.Ask, Key), Destination.FlagsWithPlot, Call.StorageFlags],
         Action = QueryAsync,
     };
 
@@ -47,7 +49,13 @@ internal static class ReadCommands
 
     private static async Task QueryAsync(Call call)
     {
-        var asks = KindValues.Asks(call.Arguments.Required(SpecFlags.Ask));
+        var given = call.Arguments;
+        Ask[] asks = given[Key] switch
+        {
+            null => KindValues.Asks(given.Required(SpecFlags.Ask)),
+            var key when string.IsNullOrWhiteSpace(key) => throw new InputException($"{Key} is empty. Give the key's text."),
+            var key => [.. KindValues.Asks(given[SpecFlags.Ask]), Ask.Key(key)],
+        };
         using var destination = new Destination(call);
         var stream = await call.OpenAtPresentAsync();
         Report.Show(destination, stream.Link, await stream.QueryAsync(asks, call.Token), stream.Link.Kind.SeriesOf(asks));

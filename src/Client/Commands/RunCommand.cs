@@ -70,17 +70,18 @@ internal static class RunCommand
         await (destination.IsScreen ? publishing : Task.CompletedTask);
 
         var showsTruth = given.Has(ShowTruth);
-        var loss = kind.Rule.Cap is null ? null : new CapLoss(stream.Link.Kind);
-        var truth = showsTruth && loss is null ? new Truth(stream.Link.Kind) : null;
+        using var loss = kind.Rule.Cap is null ? null : new CapLoss(stream.Link.Kind);
+        using var truth = showsTruth && loss is null ? new Truth(stream.Link.Kind) : null;
         var report = new Report(destination, stream.Link, TableDetail.Short, hasTruth: showsTruth);
         try
         {
             await foreach (var release in stream.WatchAsync(1, failed.Token))
             {
-                var exact = loss?.After(file.EventsOf(release.Step));
-                loss?.AddNoiseOf(release);
+                truth?.Add(file.EventsOf(release.Step));
+                loss?.Add(file.EventsOf(release.Step));
+                loss?.Add(release);
                 report.Add(showsTruth
-                    ? new Moment(release, exact?.Capped ?? truth!.After(file.EventsOf(release.Step)), exact?.Uncapped)
+                    ? new Moment(release, (loss?.Capped ?? truth!).Beside(release), loss?.Uncapped.Beside(release))
                     : new Moment(release));
             }
 
@@ -132,7 +133,7 @@ internal static class RunCommand
         given.Forbid([SpecFlags.Budget], _ => "is for stored streams; see 'cdp create --help'. 'cdp run' stores nothing, so it cannot charge a budget.");
         var kind = SpecReader.Read(entry, given, span.Provisional).CreateKind();
         kind.RequireFewValues(kind.PlannedSteps, LoadedFile.InOneCommand);
-        if (kind.Series.Count == 0)
+        if (kind.Series.Count == 0 && !kind.Rule.HasKeys)
         {
             throw new InputException($"{SpecFlags.Ask} is missing: a {kind.Name} stream publishes only what it is asked, such as predecessor:100.");
         }

@@ -61,11 +61,12 @@ internal static class SamplePlan
     private static void Show(Destination destination, KindEntry entry, List<CapTrial> trials)
     {
         var best = trials.MinBy(trial => trial.Total)!;
+        decimal Size(double error) => best.Spec is MeasureSpec ? Words.Rounded(error)!.Value : Tenths(error);
         var sheet = new Sheet("max-events", "recommended", "% of events cut", "% of users cut", "loss", "noise", "total");
         foreach (var trial in trials)
         {
             var (events, users) = (Tenths(100 * trial.Cuts.ShareOfEvents), Tenths(100 * trial.Cuts.ShareOfUsers));
-            sheet.Add(trial.Cap, trial == best, events, users, Tenths(trial.Loss), Tenths(trial.Noise), Tenths(trial.Total));
+            sheet.Add(trial.Cap, trial == best, events, users, Size(trial.Loss), Size(trial.Noise), Size(trial.Total));
         }
 
         destination.Say($"{entry.TitleOf(best.Spec.CreateKind())}, {ScheduleText.Of(best.Spec.Schedule)}");

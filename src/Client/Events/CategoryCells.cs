@@ -6,7 +6,10 @@ using ContinualDp.Events;
 namespace ContinualDp.Client.Events;
 
 /// <summary>Splits cells that hold several categories, and notices undeclared ones that look like a slip of the finger.</summary>
-internal sealed class CategoryCells(CategorySpec spec)
+/// <param name="declared">The stream's categories.</param>
+/// <param name="mostPerEvent">How many of an event count; null where an event cannot list several.</param>
+/// <param name="valueBits">How many low bits of a change's key lie below its category.</param>
+internal sealed class CategoryCells(IReadOnlyList<string> declared, int? mostPerEvent, int valueBits = 0) : Cells
 {
     private const int MostRemembered = 1000;
     private const int MostComparisons = 200_000;
@@ -15,7 +18,7 @@ internal sealed class CategoryCells(CategorySpec spec)
     // Codes such as AA and UA are all near misses of each other.
     private const int ShortestMisspelling = 4;
 
-    private readonly Categories _declared = new(spec.Categories);
+    private readonly Categories _declared = new(declared);
     private readonly Dictionary<string, long>.AlternateLookup<ReadOnlySpan<char>> _undeclared =
         new Dictionary<string, long>(StringComparer.OrdinalIgnoreCase).GetAlternateLookup<ReadOnlySpan<char>>();
 
@@ -23,13 +26,12 @@ internal sealed class CategoryCells(CategorySpec spec)
     private long _undeclaredCount;
     private long _cut;
 
-    /// <summary>Grows with each thing that the owner will be told of.</summary>
-    public long Remarks => _undeclaredCount + _cut;
+    public override long Remarks => _undeclaredCount + _cut;
 
     /// <summary>The cell's categories, until the next call; null where it has at most one, or is a declared name as a whole.</summary>
-    public List<string>? Split(ReadOnlySpan<char> cell)
+    public override List<string>? Split(ReadOnlySpan<char> cell)
     {
-        if (!cell.Contains('|') || _declared.ColumnOf(cell) < _declared.Count)
+        if (mostPerEvent is null || !cell.Contains('|') || _declared.ColumnOf(cell) < _declared.Count)
         {
             return null;
         }
@@ -44,26 +46,22 @@ internal sealed class CategoryCells(CategorySpec spec)
             }
         }
 
-        _cut += _names.Count > spec.MaxCategoriesPerEvent && _names.Distinct().Count() > spec.MaxCategoriesPerEvent ? 1 : 0;
+        _cut += _names.Count > mostPerEvent && _names.Distinct().Count() > mostPerEvent ? 1 : 0;
         return _names;
     }
 
     /// <summary>Tells from an event's changes whether its one category is declared, which saves a second look-up.</summary>
-    public void Observe(ReadOnlySpan<char> cell, ReadOnlySpan<Change> changes)
+    public override void Observe(ReadOnlySpan<char> cell, ReadOnlySpan<Change> changes)
     {
-        if (!cell.IsEmpty && (changes.IsEmpty || changes[0].Key >= _declared.Count))
+        if (!cell.IsEmpty && (changes.IsEmpty || changes[0].Key >> valueBits >= _declared.Count))
         {
             Remember(cell);
         }
     }
 
-    public void Report(string source, Terminal terminal)
+    public override void Report(string source, Terminal terminal)
     {
-        if (_cut > 0)
-        {
-            terminal.Warn($"{source}: cut {Words.Count(_cut, "row")} to the first {Words.Count(spec.MaxCategoriesPerEvent, "category", "categories")}. A stream declared with a higher --max-categories counts more.");
-        }
-
+        ReportCut(source, terminal, _cut, Words.Count(mostPerEvent ?? 1, "category", "categories"));
         if (_undeclaredCount > 0)
         {
             terminal.Note($"{source}: an undeclared category counted as {Categories.Other} {Words.Count(_undeclaredCount, "time")}.");

@@ -23,6 +23,7 @@ internal sealed class Cuts(FoldRule rule)
     public static Cuts Among(FoldRule rule, IEnumerable<(long Step, StepEvents Events)> steps)
     {
         var (cuts, used, folded) = (new Cuts(rule), new HashTable(), 0L);
+        using var hasher = Truth.NewHasher();
         StepFolder? folder = null;
         foreach (var (step, events) in steps)
         {
@@ -36,15 +37,17 @@ internal sealed class Cuts(FoldRule rule)
 
             for (; rule.Stays is { IsFromStart: false } && folded < step - 1; folded++)
             {
-                folder.Fold([]);
+                Fold([]);
             }
 
             cuts.Meet(events);
-            folder.Fold([events]);
+            Fold([events]);
             folded = step;
         }
 
         return cuts;
+
+        void Fold(StepEvents[] parts) => _ = rule.HasKeys ? folder.FoldKeys(parts, hasher).Length : folder.Fold(parts).Length;
     }
 
     public void Meet(StepEvents events)

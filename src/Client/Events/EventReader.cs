@@ -19,13 +19,13 @@ internal sealed class EventReader : IDisposable
     private readonly RowReader _rows;
     private readonly ColumnOptions _columns;
     private readonly EventEncoder _encoder;
-    private readonly CategoryCells? _categories;
-    private readonly (long Low, long High) _range;
+    private readonly Cells? _categories;
+    private readonly (decimal Low, decimal High) _range;
     private readonly bool _isInsertOnly;
     private readonly bool _lacksAmounts;
 
     // Where an event is nothing but its category cell, each cell that draws no remark is encoded once.
-    private readonly Dictionary<string, Change[]>.AlternateLookup<ReadOnlySpan<char>>? _known;
+    private readonly Dictionary<string, (Change[] Changes, string[] Keys)>.AlternateLookup<ReadOnlySpan<char>>? _known;
     private long _clamped;
     private long _skippedDeletes;
 
@@ -35,8 +35,16 @@ internal sealed class EventReader : IDisposable
         (_rows, _columns, _encoder, _isInsertOnly) = (rows, columns, new EventEncoder(kind), rules.IsInsertOnly);
         _range = rules.Range ?? (long.MinValue, long.MaxValue);
         _lacksAmounts = rules.TakesAmounts && rules.Range is { High: > 1 } && columns.Amount is null;
-        _categories = kind.Spec is CategorySpec spec ? new CategoryCells(spec) : null;
-        _known = _categories is not null && columns is { Amount: null, User: null } ? new Dictionary<string, Change[]>().GetAlternateLookup<ReadOnlySpan<char>>() : null;
+        _categories = kind.Spec switch
+        {
+            CategorySpec spec => new CategoryCells(spec.Categories, spec.MaxCategoriesPerEvent),
+            MeasureSpec { Categories: { } declared } => new CategoryCells(declared, mostPerEvent: null, kind.Rule.ValueBits),
+            KeysSpec spec => new KeyCells(spec.MaxCategoriesPerEvent),
+            _ => null,
+        };
+        _known = _categories is not null && columns is { Amount: null, Value: null, User: null }
+            ? new Dictionary<string, (Change[], string[])>().GetAlternateLookup<ReadOnlySpan<char>>()
+            : null;
     }
 
     public string Name => _rows.Name;
@@ -66,16 +74,16 @@ internal sealed class EventReader : IDisposable
             return EncodeAfresh();
         }
 
-        if (known.TryGetValue(Row.Category, out var changes))
+        if (known.TryGetValue(Row.Category, out var before))
         {
-            return new EncodedEvent(0, changes);
+            return new EncodedEvent(0, before.Changes, before.Keys);
         }
 
         var remarks = _categories!.Remarks;
         var item = EncodeAfresh();
         if (_categories.Remarks == remarks && known.Dictionary.Count < MostKnownCells && Row.Category.Length <= Limits.NameLength)
         {
-            known[Row.Category] = item.Changes.ToArray();
+            known[Row.Category] = (item.Changes.ToArray(), item.Keys.ToArray());
         }
 
         return item;
@@ -119,14 +127,16 @@ internal sealed class EventReader : IDisposable
     private EncodedEvent EncodeAfresh()
     {
         var row = Row;
-        long? number = _columns.Amount is not null ? row.Amount : _columns.Value is not null ? row.Value : null;
-        _clamped += number < _range.Low || number > _range.High ? 1 : 0;
+        decimal? measured = _columns.HasDecimals ? row.Measured : null;
+        long? number = _columns.Amount is not null ? row.Amount : _columns.Value is not null && measured is null ? row.Value : null;
+        _clamped += (measured ?? number) is { } size && (size < _range.Low || size > _range.High) ? 1 : 0;
         var category = row.Category;
         var several = _categories?.Split(category);
         var item = _encoder.Encode(new RawEvent
         {
             Subject = _columns.Member is null ? row.User : row.Member,
             Number = number,
+            Measured = measured,
             IsRemoval = row.Op == RowOp.Delete,
             Category = category,
             Categories = several,

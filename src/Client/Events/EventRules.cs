@@ -7,4 +7,4 @@ namespace ContinualDp.Client.Events;
 /// <param name="Range">What amounts or values are clamped to; null where the spec takes none.</param>
 /// <param name="TakesAmounts">Whether a row may have an amount.</param>
 /// <param name="IsInsertOnly">Whether a delete is a bad row.</param>
-internal sealed record EventRules(StreamKind Kind, (long Low, long High)? Range, bool TakesAmounts, bool IsInsertOnly);
+internal sealed record EventRules(StreamKind Kind, (decimal Low, decimal High)? Range, bool TakesAmounts, bool IsInsertOnly);

@@ -75,13 +75,17 @@ internal sealed class StepSums : StepBuffer
 internal sealed class StepRows(FoldRule rule) : StepBuffer
 {
     private readonly List<Change> _changes = [];
+    private readonly List<string>? _keys = rule.HasKeys ? [] : null;
     private readonly List<int> _ends = [];
     private readonly List<UInt128>? _subjects = rule.Subjects == SubjectKind.None ? null : [];
     private readonly List<long>? _ticks = rule.IsAdditive ? null : [];
 
     public int Count => _ends.Count;
 
-    public EncodedEvent this[int row] => new(_subjects?[row] ?? 0, CollectionsMarshal.AsSpan(_changes)[(row == 0 ? 0 : _ends[row - 1]).._ends[row]]);
+    public EncodedEvent this[int row] => new(
+        _subjects?[row] ?? 0,
+        CollectionsMarshal.AsSpan(_changes)[PlacesOf(row)],
+        _keys is null ? default : CollectionsMarshal.AsSpan(_keys)[PlacesOf(row)]);
 
     /// <summary>The row's time; 0 for all rows where their order does not matter.</summary>
     public long TicksOf(int row) => _ticks?[row] ?? 0;
@@ -92,6 +96,7 @@ internal sealed class StepRows(FoldRule rule) : StepBuffer
     public override void Add(long ticks, in EncodedEvent item)
     {
         _changes.AddRange(item.Changes);
+        _keys?.AddRange(item.Keys);
         _ends.Add(_changes.Count);
         _subjects?.Add(item.Subject);
         _ticks?.Add(ticks);
@@ -107,4 +112,6 @@ internal sealed class StepRows(FoldRule rule) : StepBuffer
 
         return events;
     }
+
+    private Range PlacesOf(int row) => (row == 0 ? 0 : _ends[row - 1]).._ends[row];
 }

@@ -8,15 +8,13 @@ namespace ContinualDp.Client.Output;
 /// <summary>Works out the exact figures with caps and without, and how far apart they are. Not private.</summary>
 /// <remarks>
 /// The bounds of alerts and searches are in events, not in the unit of their values. So their loss is that of the counts
-/// behind them, or else the number of cut events that a figure covers.
+/// behind them, or else the number of cut events that a figure covers. A measure's is that of the ask that its plan predicts.
 /// </remarks>
-internal sealed class CapLoss
+internal sealed class CapLoss : IDisposable
 {
     private readonly StreamKind _kind;
-    private readonly Truth _capped;
-    private readonly Truth _uncapped;
     private readonly (Truth Capped, Truth Uncapped)? _behind;
-    private readonly int[] _counts;
+    private readonly int[] _compared;
     private readonly Queue<(long Step, long CutSoFar)> _coveredCuts = [];
     private readonly MeanSquare _loss = new();
     private readonly MeanSquare _noise = new();
@@ -27,13 +25,18 @@ internal sealed class CapLoss
     {
         var entry = Kinds.Of(kind);
         (_kind, Cuts) = (kind, new Cuts(kind.Rule));
-        (_capped, _uncapped) = (new Truth(kind, Cuts.Cut), Truth.Uncapped(kind));
+        (Capped, Uncapped) = (new Truth(kind, Cuts.Cut), Truth.Uncapped(kind));
         _behind = entry.CountsBehind?.Invoke(kind.Spec).CreateKind() is { } counts ? (new Truth(counts), Truth.Uncapped(counts)) : null;
-        _counts = [.. Enumerable.Range(0, kind.Series.Count)
-            .Where(index => _behind is not null || entry.ReadingOf(kind.Series[index]) == Reading.Count)];
+        _compared = [.. Enumerable.Range(0, kind.Series.Count).Where(index => kind.Spec is MeasureSpec measure
+            ? index % measure.Asks.Count == MeasureSeries.LeadingAsk(measure)
+            : _behind is not null || entry.ReadingOf(kind.Series[index]) == Reading.Count)];
     }
 
     public Cuts Cuts { get; }
+
+    public Truth Capped { get; }
+
+    public Truth Uncapped { get; }
 
     /// <summary>The root mean square of what the figures lost.</summary>
     public double Loss => _loss.Root;
@@ -42,34 +45,63 @@ internal sealed class CapLoss
     public double Noise => _noise.Root;
 
     /// <summary>Takes the next step. It must be called for every step, empty ones too.</summary>
-    public (long?[] Capped, long?[] Uncapped) After(StepEvents events)
+    public void Add(StepEvents events)
     {
         var cutBefore = Cuts.CutEvents;
         Cuts.Meet(events);
-        var (capped, uncapped) = (_capped.After(events), _uncapped.After(events));
-        var (kept, all) = _behind is { } behind ? (behind.Capped.After(events), behind.Uncapped.After(events)) : (capped, uncapped);
-        foreach (var index in _counts)
+        Capped.Add(events);
+        Uncapped.Add(events);
+        _behind?.Capped.Add(events);
+        _behind?.Uncapped.Add(events);
+        var (kept, all) = _behind ?? (Capped, Uncapped);
+        foreach (var index in _compared)
         {
-            _loss.Add((double)(all[index] ?? 0) - (kept[index] ?? 0));
+            // A mean of no values is no 0.
+            if (_kind.Spec is not MeasureSpec || kept.Values[index] is not null)
+            {
+                _loss.Add((double)((all.Values[index] ?? 0) - (kept.Values[index] ?? 0)));
+            }
         }
 
-        if (_counts.Length == 0)
+        if (_compared.Length == 0 && Capped.Keys is null)
         {
             _loss.Add(CutAndCovered(++_step, hasCuts: Cuts.CutEvents > cutBefore));
         }
-
-        return (capped, uncapped);
     }
 
-    public void AddNoiseOf(Release release)
+    /// <summary>Takes the present step's release: its noise, and the loss of the keys that it shows.</summary>
+    public void Add(Release release)
     {
-        foreach (var index in _counts.Length > 0 ? _counts : Enumerable.Range(0, release.Answers.Count))
+        foreach (var index in _compared.Length > 0 ? _compared : Enumerable.Range(0, release.Answers.Count))
         {
-            if ((release.Answers[index].StandardError ?? release.Answers[index].Bound) is { } error)
+            if ((release.Answers[index].StandardError ?? (double?)release.Answers[index].DecimalBound) is { } error)
             {
                 _noise.Add(error);
             }
         }
+
+        foreach (var key in release.Answers.Names ?? [])
+        {
+            _loss.Add((double)Uncapped.Keys![key] - Capped.Keys![key]);
+        }
+    }
+
+    /// <summary>In place of a release, takes the loss of the keys that truly lead. One below the threshold is lost whole.</summary>
+    public void AddLeadingKeys(long threshold)
+    {
+        foreach (var (key, count) in Uncapped.Keys!.All.OrderByDescending(key => key.Count).Take(_kind.MostValues))
+        {
+            var kept = Capped.Keys![key];
+            _loss.Add(kept < threshold ? count : (double)count - kept);
+        }
+    }
+
+    public void Dispose()
+    {
+        Capped.Dispose();
+        Uncapped.Dispose();
+        _behind?.Capped.Dispose();
+        _behind?.Uncapped.Dispose();
     }
 
     private long CutAndCovered(long step, bool hasCuts)

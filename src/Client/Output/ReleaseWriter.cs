@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Runtime.CompilerServices;
 using ContinualDp.Client.Charts;
 using ContinualDp.Client.Terminals;
+using ContinualDp.Keys;
 using ContinualDp.Releases;
 using ContinualDp.Streams;
 
@@ -22,19 +23,14 @@ internal sealed class ReleaseWriter
     private (Answer Of, string Text)? _tail;
 
     /// <param name="destination">Where to write.</param>
-    /// <param name="series">The names of each release's values.</param>
+    /// <param name="series">The names of each release's values; none where each has its own.</param>
     /// <param name="exactColumns">The names of a moment's truth and uncapped values, as far as they are wanted.</param>
     public ReleaseWriter(Destination destination, IReadOnlyList<string> series, string[] exactColumns)
     {
         (_writer, _format, _isScreen) = (destination.Writer, destination.Format, destination.IsScreen);
         _exactHeads = [.. exactColumns.Select(name => _format == OutputFormat.Json ? $",\"{name}\":" : ",")];
-        _seriesWidth = Math.Min(WidestSeries, series.Append("series").Max(name => name.Length));
-        _series = [.. series.Select(name => _format switch
-        {
-            OutputFormat.Csv => $"{Text(name)},",
-            OutputFormat.Json => $"\"series\":{Text(name)},\"value\":",
-            _ => $"{Text(name).PadRight(_seriesWidth)} ",
-        })];
+        _seriesWidth = series.Count == 0 ? WidestSeries : Math.Min(WidestSeries, series.Append("series").Max(name => name.Length));
+        _series = [.. series.Select(SeriesCell)];
         _writer.Write(_format switch
         {
             OutputFormat.Csv => $"{string.Join(',', exactColumns.Prepend(ReleaseText.CsvHeader))}\n",
@@ -56,17 +52,19 @@ internal sealed class ReleaseWriter
             OutputFormat.Json => $"{{\"step\":{release.Step},\"time\":{Text(time)},",
             _ => $"{release.Step,8}  {time,-20}  ",
         };
-        for (var index = 0; index < _series.Length; index++)
+        var series = release.Answers.Names is { } keys ? [.. keys.Append(KeyText.Absent).Select(SeriesCell)] : _series;
+        for (var index = 0; index < series.Length; index++)
         {
-            var answer = release.Answers[index];
+            var answer = index < release.Answers.Count ? release.Answers[index] : new Answer(null, release.AbsentBelow);
             _writer.Write(head);
-            _writer.Write(_series[index]);
-            Write(answer.Value);
+            _writer.Write(series[index]);
+            Write(answer.DecimalValue);
             _writer.Write(Tail(answer with { Value = null }));
             for (var column = 0; column < _exactHeads.Length; column++)
             {
                 _writer.Write(_exactHeads[column]);
-                Write((column == 0 ? moment.Truth : moment.Uncapped)![index]);
+                var exact = (column == 0 ? moment.Truth : moment.Uncapped)![index];
+                Write(exact is { Scale: > 0 } padded ? PrivacyBudget.Trimmed(padded) : exact);
             }
 
             _writer.Write(_format == OutputFormat.Json ? "}\n" : "\n");
@@ -74,13 +72,19 @@ internal sealed class ReleaseWriter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Write(long? number)
+    private void Write(decimal? number)
     {
-        Span<char> digits = stackalloc char[20];
+        Span<char> digits = stackalloc char[32];
         _writer.Write(_format == OutputFormat.Table ? Words.Number(number).PadLeft(13)
-            : number is { } value && value.TryFormat(digits, out var length, provider: CultureInfo.InvariantCulture) ? digits[..length]
+            : number is { } value && TryFormat(value, digits, out var length) ? digits[..length]
             : Null);
     }
+
+    // Most values are whole, and those are formatted several times as fast.
+    private static bool TryFormat(decimal value, Span<char> digits, out int length) =>
+        value is { Scale: 0 } and >= long.MinValue and <= long.MaxValue
+            ? ((long)value).TryFormat(digits, out length, provider: CultureInfo.InvariantCulture)
+            : value.TryFormat(digits, out length, provider: CultureInfo.InvariantCulture);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private string Tail(Answer answer)
@@ -88,17 +92,24 @@ internal sealed class ReleaseWriter
         if (_tail?.Of != answer)
         {
             var stderr = Words.Rounded(answer.StandardError)?.ToString(CultureInfo.InvariantCulture) ?? Null;
-            var bound = answer.Bound?.ToString(CultureInfo.InvariantCulture) ?? Null;
+            var bound = answer.DecimalBound?.ToString(CultureInfo.InvariantCulture) ?? Null;
             _tail = (answer, _format switch
             {
                 OutputFormat.Csv => $",{stderr},{bound},{Text(answer.Label)}",
                 OutputFormat.Json => $",\"stderr\":{stderr},\"bound\":{bound},\"label\":{Text(answer.Label)}",
-                _ => $" {stderr,9} {Words.Number(answer.Bound),9}  {Text(answer.Label)}".TrimEnd(),
+                _ => $" {stderr,9} {Words.Number(answer.DecimalBound),9}  {Text(answer.Label)}".TrimEnd(),
             });
         }
 
         return _tail.Value.Text;
     }
+
+    private string SeriesCell(string name) => _format switch
+    {
+        OutputFormat.Csv => $"{Text(name)},",
+        OutputFormat.Json => $"\"series\":{Text(name)},\"value\":",
+        _ => $"{Text(name).PadRight(_seriesWidth)} ",
+    };
 
     private string Text(string? text) => text is null ? Null : _format switch
     {

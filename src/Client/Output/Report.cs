@@ -62,9 +62,11 @@ internal sealed class Report
     {
         var title = Kinds.Of(_link.Kind).TitleOf(_link.Kind);
         var terms = $"at {_link.Kind.Spec.Privacy} per {Wording.Unit(_link.Kind)}, method {_link.Method.Name()}";
+        var hasKeys = _timeline.Last?.Release.AbsentBelow is not null;
         if (_destination.Plot is { } plot)
         {
-            SvgChart.Write(plot.Writer, Chart.Of(_timeline), title, terms, Wording.Promise(_link.Kind));
+            var drawing = hasKeys ? SvgRanking.Draw(new Ranking(_timeline.Last!, ShortTableRows)) : SvgChart.Draw(Chart.Of(_timeline));
+            SvgPicture.Write(plot.Writer, drawing, title, terms, Wording.Promise(_link.Kind));
         }
 
         if (_timeline.Last is not { } last)
@@ -73,7 +75,7 @@ internal sealed class Report
             return;
         }
 
-        if (_timeline.Series.Count == 0)
+        if (_timeline.Series.Count == 0 && !hasKeys)
         {
             _destination.Say($"Published through {Words.Step(last.Release)}. The stream has no standing asks; ask it with 'cdp query'.");
             return;
@@ -87,14 +89,15 @@ internal sealed class Report
             }
 
             _destination.Say($"{title} {terms}");
-            if (_timeline.Count > 1)
+            var rows = _detail == TableDetail.LastStep && _writer is null ? int.MaxValue : ShortTableRows;
+            if (hasKeys)
             {
-                Chart.Of(_timeline).ForEach(chart => TerminalChart.Draw(canvas, chart));
+                ShowKeys(canvas, new Ranking(last, rows));
             }
-
-            var shown = _timeline.Leading(_detail == TableDetail.LastStep && _writer is null ? int.MaxValue : ShortTableRows);
-            _destination.Say($"After {Words.Step(last.Release)}{(shown.Length < _timeline.Series.Count ? $", the leading {shown.Length} of {Limits.Text(_timeline.Series.Count)} series" : "")}:");
-            canvas.Write(Summary.Table(_timeline, shown).ToTable());
+            else
+            {
+                ShowSeries(canvas, last, _timeline.Leading(rows));
+            }
         }
 
         if (_destination.Canvas is not null || _detail == TableDetail.Short)
@@ -103,5 +106,32 @@ internal sealed class Report
         }
 
         Summary.Warnings(_timeline, _link.Kind).ForEach(_destination.Warn);
+    }
+
+    private void ShowSeries(IAnsiConsole canvas, Moment last, int[] shown)
+    {
+        if (_timeline.Count > 1)
+        {
+            Chart.Of(_timeline).ForEach(chart => TerminalChart.Draw(canvas, chart));
+        }
+
+        var cut = shown.Length < _timeline.Series.Count ? $", the leading {shown.Length} of {Limits.Text(_timeline.Series.Count)} series" : "";
+        _destination.Say($"After {Words.Step(last.Release)}{cut}:");
+        canvas.Write(Summary.Table(_timeline, shown).ToTable());
+    }
+
+    private void ShowKeys(IAnsiConsole canvas, Ranking ranking)
+    {
+        _destination.Say($"{ranking.Heading}{(ranking.Keys.Length > 0 ? ':' : '.')}");
+        if (ranking.Keys.Length > 0)
+        {
+            canvas.Write(RankTable.Of(ranking, _destination.Terminal.Width).ToTable());
+        }
+
+        _destination.Say(ranking.Note);
+        if (_writer is null && _timeline.Count > 1)
+        {
+            _destination.Say($"{Destination.FormatFlag} csv gives the keys of all {Limits.Text(_timeline.Count)} steps.");
+        }
     }
 }

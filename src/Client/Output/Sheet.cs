@@ -4,6 +4,14 @@ using Spectre.Console;
 
 namespace ContinualDp.Client.Output;
 
+/// <summary>A number in a table for people, whose thousands are set apart and whose decimals are kept.</summary>
+internal sealed record Figure(decimal Value)
+{
+    public static Figure? Of(decimal? value) => value is { } number ? new Figure(number) : null;
+
+    public override string ToString() => Value.ToString(CultureInfo.InvariantCulture);
+}
+
 /// <summary>A small table of text, numbers, truth values and nulls, in any output format.</summary>
 internal sealed class Sheet(params string[] columns)
 {
@@ -47,7 +55,7 @@ internal sealed class Sheet(params string[] columns)
         int[] shown = [.. Enumerable.Range(0, columns.Length).Where(index => _rows.Count == 0 || _rows.Exists(row => row[index] is not null))];
         foreach (var index in shown)
         {
-            var isNumeric = _rows.Count > 0 && _rows.TrueForAll(row => row[index] is null or long or decimal);
+            var isNumeric = _rows.Count > 0 && _rows.TrueForAll(row => row[index] is null or long or decimal or Figure);
             table.AddColumn(new TableColumn(new Text(columns[index], new Style(decoration: Decoration.Bold))) { Alignment = isNumeric ? Justify.Right : Justify.Left });
         }
 
@@ -58,6 +66,7 @@ internal sealed class Sheet(params string[] columns)
     private static string ForPeople(object? cell) => cell switch
     {
         long number => Limits.Text(number),
+        Figure figure => Words.Number(figure.Value),
         bool isSo => isSo ? "yes" : "",
         _ => SafeText.ForScreen(Plain(cell)),
     };

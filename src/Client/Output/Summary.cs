@@ -11,20 +11,27 @@ internal static class Summary
     public static Sheet Table(Timeline timeline, IEnumerable<int> shown)
     {
         var (release, truth, uncapped) = timeline.Last!;
-        var sheet = new Sheet("series", "label", "value", "alert", "± bound", "bound, in elements", "bound, in counts", "truth", "uncapped");
+        var sheet = new Sheet(
+            "series", "label", "value", "alert",
+            "± bound", "bound, in elements", "bound, in counts", "true count is below",
+            "truth", "uncapped");
         foreach (var index in shown)
         {
             var (value, reading) = (release.Values[index], timeline.Readings[index]);
+            var isAbsentKey = reading == Reading.Count && value is { Value: null, Bound: not null };
+            Figure? Exact(decimal?[]? values) =>
+                Figure.Of(values?[index] is { } exact ? Math.Round(exact, value.DecimalValue?.Scale ?? 2) : null);
             sheet.Add(
                 value.Series,
                 value.Label,
-                (object?)value.Value ?? "none",
+                (object?)Figure.Of(value.DecimalValue) ?? (isAbsentKey ? "not shown" : reading == Reading.Value ? "too few values" : "none"),
                 reading == Reading.Alert ? timeline.Alerts[index]!.ToString() : null,
-                reading == Reading.Count ? value.Bound : null,
+                reading is Reading.Position or Reading.Alert || isAbsentKey ? null : Figure.Of(value.DecimalBound),
                 reading == Reading.Position ? value.Bound : null,
                 reading == Reading.Alert ? value.Bound : null,
-                truth?[index],
-                uncapped?[index]);
+                isAbsentKey ? value.Bound : null,
+                Exact(truth),
+                Exact(uncapped));
         }
 
         return sheet;
@@ -36,7 +43,7 @@ internal static class Summary
         if (timeline.Accuracy is ( > 0 and var compared, var outside, var largest))
         {
             var verdict = outside == 0 ? $"All {Limits.Text(compared)} values are within their bounds" : $"{Limits.Text(outside)} of {Limits.Text(compared)} values are outside their bounds";
-            sentences.Add($"{verdict}; the largest error is {Limits.Text(largest)}.");
+            sentences.Add($"{verdict}; the largest error is {Words.Number(largest)}.");
         }
 
         return sentences;
@@ -45,14 +52,32 @@ internal static class Summary
     public static List<string> Warnings(Timeline timeline, StreamKind kind)
     {
         List<string> warnings = [];
-        var remedy = Kinds.Of(kind).Remedy;
+        var remedy = Kinds.Of(kind).RemedyFor(kind);
         if (timeline.LargestBound > timeline.LargestCount)
         {
             warnings.Add($"The bound dwarfs the answer: the error may reach {Limits.Text(timeline.LargestBound)}, and no released value is beyond {timeline.LargestCount:N0}. These values are mostly noise. {remedy}");
         }
 
+        var (all, empty, vague) = timeline.Measured;
+        if (2 * vague > all - empty)
+        {
+            warnings.Add("Most bounds are over half the universe: a figure has too few values to rule out its ends, though the usual error "
+                + "may be far smaller. Longer steps, a longer window or a larger --epsilon would help.");
+        }
+
+        if (empty > 0)
+        {
+            warnings.Add($"{Limits.Text(empty)} of {Limits.Text(all)} means and quantiles {(empty == 1 ? "is" : "are")} empty: "
+                + $"there are so few values that their count is lost in its noise.{(empty == all ? $" {remedy}" : "")}");
+        }
+
+        if (timeline is { Last.Release.AbsentBelow: { } size, HasShownKeys: false })
+        {
+            warnings.Add($"No key is shown: none stands out from the noise, and all are below {Limits.Text(size)}. {remedy}");
+        }
+
         var answers = timeline.Last!.Release.Answers;
-        if (Enumerable.Range(0, answers.Count).Any(index => timeline.Readings[index] == Reading.Position && answers[index].Value is null))
+        if (timeline.Readings.Where((reading, index) => reading == Reading.Position && answers[index].Value is null).Any())
         {
             warnings.Add("A search has no answer: there are too few elements on that side to tell them from noise, at most its bound.");
         }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using ContinualDp.Client.Events;
 using ContinualDp.Client.Terminals;
 using ContinualDp.Contracts;
@@ -39,9 +38,8 @@ internal sealed class StepSender(StreamLink link)
         var hasSubjects = events.Subjects.Count > 0;
         for (int index = 0, start = 0; index < (hasSubjects ? events.Subjects.Count : events.Changes.Count); index++)
         {
-            var width = hasSubjects ? events.Widths[index] : 1;
-            var item = new EncodedEvent(hasSubjects ? events.Subjects[index] : 0, CollectionsMarshal.AsSpan(events.Changes).Slice(start, width));
-            start += width;
+            var item = events.EventAt(index, start);
+            start += item.Changes.Length;
             var shard = router.ShardOf(item);
             _batches[shard].Add(step, item);
 

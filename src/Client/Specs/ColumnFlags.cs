@@ -11,9 +11,10 @@ namespace ContinualDp.Client.Specs;
 internal static class ColumnFlags
 {
     public static readonly Flag Time = new("--time", "COLUMN", "the column with each event's time, or DATE+TIME for two columns");
-    public static readonly Flag Category = new("--category", "COLUMN", "the column with each event's category, or several joined by |");
+    public static readonly Flag Category = new(
+        "--category", "COLUMN", "the column with each event's category or key, or several joined by |; A+B joins columns into a/b");
     public static readonly Flag Amount = new("--amount", "COLUMN", "the column with what each event adds; without it, 1");
-    public static readonly Flag Value = new("--value", "COLUMN", "the column with each event's whole number");
+    public static readonly Flag Value = new("--value", "COLUMN", "the column with each event's number; whole, except for a measure");
     public static readonly Flag Member = new("--member", "COLUMN", "the column with who joins or leaves");
     public static readonly Flag User = new("--user", "COLUMN", "the column with each event's user");
     public static readonly Flag Op = new("--op", "COLUMN", "the column with insert, add, join or 1; or delete, remove, leave or -1");
@@ -79,6 +80,15 @@ internal static class ColumnFlags
             given.Forbid([Amount], _ => $"needs a stream declared with {SpecFlags.MaxAmount} A, the most that one event may add. The noise grows with it.");
         }
 
+        if (kind.Spec is MeasureSpec { Categories: not null })
+        {
+            given.Required(Category);
+        }
+        else if (kind.Spec is MeasureSpec)
+        {
+            given.Forbid([Category], _ => $"needs a stream declared with {SpecFlags.Categories} A,B. They are never taken from the data.");
+        }
+
         if (!given.Has(Amount) && !given.Has(Value))
         {
             given.Forbid([Scale], _ => $"multiplies the column of {Amount} or {Value}, and neither is given.");
@@ -94,7 +104,7 @@ internal static class ColumnFlags
             throw new InputException($"{User} COLUMN is missing: a stream with {cause} protects users, so each event must name one.");
         }
 
-        return Read(given);
+        return Read(given) with { HasDecimals = kind.Spec is MeasureSpec, RefusesNegativeAmounts = kind.Spec is KeysSpec };
     }
 
     public static EventRules RulesOf(StreamKind kind)

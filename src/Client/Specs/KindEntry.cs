@@ -9,6 +9,12 @@ internal enum Reading
     /// <summary>A count or sum, whose bound is a distance from the truth.</summary>
     Count,
 
+    /// <summary>A measure's sum, whose bound is a distance too.</summary>
+    Sum,
+
+    /// <summary>A measure's mean or quantile, which lies in the universe, and whose bound is a distance in it.</summary>
+    Value,
+
     /// <summary>A place in the universe, whose bound counts elements.</summary>
     Position,
 
@@ -25,6 +31,9 @@ internal sealed record KindEntry(string Name, string Title, Func<Arguments, Priv
     /// <summary>What it publishes, to be followed by "in the last 7 days", where <see cref="Title"/> would not fit that.</summary>
     public string? TitleOverSpan { get; init; }
 
+    /// <summary>Likewise, where the spec tells it best.</summary>
+    public Func<StreamSpec, string>? TitleOfSpec { get; init; }
+
     /// <summary>Likewise, where it counts different users.</summary>
     public string TitleOfUsers { get; init; } = "Different users";
 
@@ -36,7 +45,7 @@ internal sealed record KindEntry(string Name, string Title, Func<Arguments, Priv
     public Flag[] OptionalColumns { get; init; } = [];
 
     /// <summary>What amounts or values are clamped to; null where the spec takes none.</summary>
-    public Func<StreamSpec, (long Low, long High)?> Range { get; init; } = _ => null;
+    public Func<StreamSpec, (decimal Low, decimal High)?> Range { get; init; } = _ => null;
 
     public Func<string, Reading> ReadingOf { get; init; } = _ => Reading.Count;
 
@@ -45,16 +54,20 @@ internal sealed record KindEntry(string Name, string Title, Func<Arguments, Priv
 
     public bool IsInsertOnly { get; init; }
 
-    /// <summary>What to try when the noise is larger than the answers.</summary>
-    public string Remedy { get; init; } = "More events, fewer steps, tighter limits on what one event or user adds, or a larger --epsilon would help.";
+    /// <summary>What to try when the noise is larger than the answers, where the usual advice does not fit.</summary>
+    public string? Remedy { get; init; }
 
     /// <summary>What a stream of this kind publishes, and what a figure covers.</summary>
     public string TitleOf(StreamKind kind) => kind switch
     {
         { CountsUsers: true } => $"{TitleOfUsers} {Wording.Covered(kind)}",
+        _ when TitleOfSpec is not null => $"{TitleOfSpec(kind.Spec)} {Wording.Covered(kind)}",
         { Coverage.IsFromStart: true } => Title,
         _ => $"{TitleOverSpan ?? Title} {Wording.Covered(kind)}",
     };
+
+    public string RemedyFor(StreamKind kind) => Remedy
+        ?? $"More events, {Wording.BetterSteps(kind)}, tighter limits on what one event or user adds, or a larger --epsilon would help.";
 
     public bool Takes(Flag flag) => Flags.Contains(flag) || RequiredColumns.Contains(flag) || OptionalColumns.Contains(flag);
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using ContinualDp.Client.CommandLine;
 using ContinualDp.Client.Errors;
 using ContinualDp.Client.Values;
@@ -8,7 +9,10 @@ namespace ContinualDp.Client.Specs;
 internal static class KindValues
 {
     private static readonly string[] AskWords =
-        ["max", "min", "median", "quantile", "top", "leaders", "histogram", "custom", "count", "predecessor", "successor", "nearest"];
+    [
+        "max", "min", "median", "quantile", "top", "leaders", "histogram", "custom", "count", "predecessor", "successor", "nearest",
+        "key", "sum", "mean",
+    ];
 
     public static IReadOnlyList<string> Categories(Arguments given) => CategoryList.Parse(given.Required(SpecFlags.Categories));
 
@@ -42,7 +46,20 @@ internal static class KindValues
         ? new Universe(WholeNumberText.Parse(low, SpecFlags.Universe.Name), WholeNumberText.Parse(high, SpecFlags.Universe.Name))
         : throw new InputException($"{SpecFlags.Universe}: {InputException.Quote(text)} is not a range such as 0..999.");
 
+    public static DecimalUniverse DecimalUniverse(Arguments given)
+    {
+        var text = given.Required(SpecFlags.Universe);
+        return text.Split("..") is [var first, var last] && Decimal(first) is { } low && Decimal(last) is { } high
+            ? new DecimalUniverse(low, high)
+            : throw new InputException($"{SpecFlags.Universe}: {InputException.Quote(text)} is not a range such as 0..99.5.");
+    }
+
     public static Ask[] Asks(string? list) => [.. Items(list ?? "").Select(ParseAsk)];
+
+    private static decimal? Decimal(string text) =>
+        decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number
+        : WholeNumberText.TryParse(text, out var whole) ? whole
+        : null;
 
     private static string[] Items(string list) => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 

@@ -9,6 +9,8 @@ namespace ContinualDp.Client.Specs;
 /// <summary>The kinds of stream, an entry each.</summary>
 internal static class Kinds
 {
+    private const int DefaultTop = 1000;
+
     private static readonly KindEntry[] All =
     [
         new("counter", "Running count", (given, privacy) => new CounterSpec { Privacy = privacy, MaxAmount = given.Whole(MaxAmount) })
@@ -58,6 +60,37 @@ internal static class Kinds
             OptionalColumns = [User],
             ReadingOf = _ => Reading.Alert,
             CountsBehind = spec => HistogramLike((CategorySpec)spec),
+        },
+        new("keys", "Top keys that nobody listed", (given, privacy) => new KeysSpec
+        {
+            Privacy = privacy,
+            Top = (int)(given.Whole(Top, 1, Limits.Categories) ?? DefaultTop),
+            MaxCategoriesPerEvent = KindValues.CategoriesPerEvent(given),
+            MaxAmount = given.Whole(MaxAmount),
+        })
+        {
+            TitleOfSpec = spec => ((KeysSpec)spec).MaxAmount is null ? "Top keys by count" : "Top keys by amount",
+            TitleOfUsers = "Top keys by different users",
+            Flags = [Top, MaxCategories, MaxAmount],
+            RequiredColumns = [Category],
+            OptionalColumns = [Amount, User],
+            Range = spec => ((KeysSpec)spec).MaxAmount is { } most ? (0, most) : null,
+        },
+        new("measure", "Count, sum, mean and quantiles of a number", (given, privacy) => new MeasureSpec
+        {
+            Privacy = privacy,
+            Universe = KindValues.DecimalUniverse(given),
+            Asks = KindValues.Asks(given.Required(SpecFlags.Ask)),
+            Categories = given.Has(Categories) ? KindValues.Categories(given) : null,
+            Spacing = given.Choice<Spacing>(SpecFlags.Spacing) ?? Spacing.Linear,
+        })
+        {
+            TitleOfSpec = spec => MeasureSeries.TitleOf((MeasureSpec)spec),
+            Flags = [SpecFlags.Universe, SpecFlags.Ask, Categories, SpecFlags.Spacing],
+            RequiredColumns = [Value],
+            OptionalColumns = [Category, User],
+            Range = spec => (((MeasureSpec)spec).Universe.Low, ((MeasureSpec)spec).Universe.High),
+            ReadingOf = MeasureSeries.ReadingOf,
         },
         new("ranges", "Range counts and searches", (given, privacy) => new RangesSpec
         {
@@ -128,7 +161,7 @@ internal static class Kinds
         Reset = spec.Reset,
     };
 
-    private static (long, long)? Around(long? largest) => largest is { } most ? (-most, most) : null;
+    private static (decimal, decimal)? Around(long? largest) => largest is { } most ? (-most, most) : null;
 
-    private static (long, long)? UniverseOf(StreamSpec spec) => (((ValueSpec)spec).Universe.Low, ((ValueSpec)spec).Universe.High);
+    private static (decimal, decimal)? UniverseOf(StreamSpec spec) => (((ValueSpec)spec).Universe.Low, ((ValueSpec)spec).Universe.High);
 }

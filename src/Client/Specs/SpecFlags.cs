@@ -12,7 +12,8 @@ internal static class SpecFlags
     public static readonly Flag MaxEvents = new("--max-events", "N", "protect users instead of events, counting each user's first N events");
     public static readonly Flag MaxEach = new("--max-each", "M", "of a user's --max-events, at most M count in any one category");
     public static readonly Flag Period = new("--period", "SPAN", "hide what a user does in one SPAN, such as day; caps start afresh in each");
-    public static readonly Flag Expect = new("--expect", "N", "a public guess of the largest answer or the number of updates, for tuning");
+    public static readonly Flag Expect = new(
+        "--expect", "N", "a public guess of the largest answer, the number of updates, or the values in a measure's figure");
     public static readonly Flag Shards = new("--shards", "N", "grains that share the writes (default 1)");
     public static readonly Flag Budget = new("--budget", "NAME", "the shared budget to charge");
 
@@ -28,8 +29,15 @@ internal static class SpecFlags
 
     public static readonly Flag Categories = new("--categories", "A,B|@FILE", "the categories to count, or a file with one a line; they are never taken from the data");
     public static readonly Flag MaxCategories = new("--max-categories", "C", "how many categories of one event count (default 1)");
-    public static readonly Flag MaxAmount = new("--max-amount", "A", "amounts are clamped to between -A and A");
-    public static readonly Flag Ask = new("--ask", "A,B", "what to answer: max, min, median, quantile:Q, top:K, leaders:K or histogram of categories; count:A..B, predecessor:X, successor:X, nearest:X, median or quantile:Q of values");
+    public static readonly Flag MaxAmount = new("--max-amount", "A", "amounts are clamped to between -A and A; for keys, 0 and A");
+    public static readonly Flag Ask = new(
+        "--ask",
+        "A,B",
+        "what to answer: max, min, median, quantile:Q, top:K, leaders:K or histogram of categories; "
+            + "count:A..B, predecessor:X, successor:X, nearest:X, median or quantile:Q of values; "
+            + "count, sum, mean, median or quantile:Q of a measure");
+    public static readonly Flag Top = new("--top", "K", "the most keys in a release (default 1000)");
+    public static readonly Flag Spacing = new("--spacing", "linear|log", "find quantiles to within a distance, or a share (default linear)");
     public static readonly Flag Thresholds = new("--thresholds", "N|A=N,B=M", "the count at which an alert fires, for all categories or for each");
     public static readonly Flag Universe = new("--universe", "LO..HI", "the range that values are clamped to; it is never taken from the data");
     public static readonly Flag Repeats = new("--repeats", "count|ignore", "whether a value that is already there counts again");
@@ -43,7 +51,8 @@ internal static class SpecFlags
     public static readonly FlagGroup Schedule = new("Steps", Every, From, To, Steps, Clock);
     public static readonly FlagGroup Figures = new("What a figure covers (by default, all events from the start)", Window, Reset, Count);
     public static readonly FlagGroup OfKinds = new(
-        "By kind", Categories, MaxCategories, MaxAmount, Ask, Thresholds, Universe, Repeats, Protect, MaxUpdates, MaxChanges, MaxMembers);
+        "By kind",
+        [Categories, MaxCategories, MaxAmount, Top, Ask, Thresholds, Universe, Spacing, Repeats, Protect, MaxUpdates, MaxChanges, MaxMembers]);
 
     /// <summary>The flag that sets a spec property, named as in <see cref="ContinualDpException.Property"/> or in JSON.</summary>
     public static string? Behind(string? property) => (property is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : null) switch
