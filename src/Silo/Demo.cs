@@ -15,6 +15,7 @@ internal sealed class Demo(IGrainFactory grains, TimeProvider clock) : Backgroun
     private static readonly string[] Pages = ["home", "search", "cart", "help"];
     private static readonly string[] Products = ["tea", "coffee", "cocoa", "juice", "water"];
     private static readonly string[] Faults = ["timeout", "declined", "crash"];
+    private static readonly string[] Terms = ["green tea", "gift card", "teapot", "oat milk", "mug, large", "espresso", "honey", "filter"];
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -42,6 +43,16 @@ internal sealed class Demo(IGrainFactory grains, TimeProvider clock) : Backgroun
                 new AlertsSpec { Privacy = one, Categories = Faults, Threshold = 350, Window = lastSeconds },
                 80,
                 _ => new CategoryEvent(Skewed(Faults))),
+            Feed(
+                "top-searches",
+                new KeysSpec { Privacy = new PrivacyBudget(1m, 1e-9m), Window = lastSeconds },
+                150,
+                _ => new CategoryEvent(Below(4) == 0 ? $"rare {Below(1_000_000)}" : Skewed(Terms))),
+            Feed(
+                "order-value",
+                new MeasureSpec { Privacy = one, Universe = new(0, 100), Asks = [Ask.Mean, Ask.Quantile(0.75m)], Window = lastSeconds },
+                600,
+                step => new MeasureEvent((Below(3000) + Below(3000 + (int)(2000 * Math.Sin(step / 12.0)))) / 100m)),
             Feed("checkouts", new CounterSpec { Privacy = half, Budget = Shop }, 12, _ => new CountEvent()),
             Feed("page-views", new HistogramSpec { Privacy = one, Budget = Shop, Categories = Pages }, 35, _ => new CategoryEvent(Skewed(Pages))),
             Feed("sales", new SummarySpec { Privacy = one, Budget = Shop, Categories = Products, Asks = [Ask.Leaders(2), Ask.Min] }, 60, _ => new CategoryEvent(Skewed(Products))),

@@ -1,7 +1,8 @@
 // One stream: its chart, last values, promises and box for asks.
 import { get } from './api.js';
 import { drawChart, readingOf } from './chart.js';
-import { html, setText, whole } from './dom.js';
+import { figure, html, setText, whole } from './dom.js';
+import { rankNote, rankRows } from './ranks.js';
 import { inWords } from './time.js';
 import { drawTree } from './tree.js';
 
@@ -69,7 +70,9 @@ export class Card {
   }
 
   async #loadHistory(latest, before) {
-    const room = latest ? Math.max(1, Math.min(MOST_STEPS, Math.floor(MOST_VALUES / latest.values.length))) : 0;
+    // Keys are shown for the last step alone, and the one before it serves to know the stream again.
+    const mostSteps = this.#summary.kind === 'keys' ? 2 : MOST_STEPS;
+    const room = latest ? Math.max(1, Math.min(mostSteps, Math.floor(MOST_VALUES / latest.values.length))) : 0;
     const from = step => get(`${this.#path}/history?from=${step}&limit=${room + 1}`).then(page => page.releases);
 
     // A release never changes, so reading the last one again tells whether this is still the same stream.
@@ -85,7 +88,7 @@ export class Card {
   async #describe() {
     const description = this.#description = await get(this.#path);
     this.#isStale = false;
-    const isCount = ['counter', 'histogram'].includes(description.kind);
+    const isCount = ['counter', 'histogram', 'keys'].includes(description.kind);
     setText(this.#part('.figures'), isCount ? description.figures : `Based on ${description.figures}`);
     setText(this.#part('.protection'), description.protection);
     setText(this.#part('.promise'), `${description.promise} The method is ${description.method}.`);
@@ -112,30 +115,36 @@ export class Card {
 
   #draw() {
     const { kind, tree } = this.#description;
-    const values = this.#releases.at(-1)?.values ?? [];
+    const last = this.#releases.at(-1);
+    const isRanked = last?.absentBelow !== undefined;
+    const values = last && !isRanked ? last.values : [];
     this.#drawn = this.#releases;
-    const lines = this.#lines = leading(values).map((index, place) => ({
+    const lines = this.#lines = leading(values, kind).map((index, place) => ({
       name: values[index].series,
       colour: `c${place}`,
       reading: readingOf(kind, values[index].series),
       points: this.#releases.map(release => release.values[index]),
     }));
-    this.#part('.values').replaceChildren(...lines.map(line => row(this.#description, line.points.at(-1), line.colour)));
-    setText(this.#part('.note'), values.length > lines.length ? `The ${lines.length} largest of ${whole(values.length)} series.` : '');
+    const rows = isRanked ? rankRows(last) : lines.map(line => row(this.#description, line.points.at(-1), line.colour));
+    const which = kind === 'measure' ? `first ${lines.length}` : `${lines.length} largest`;
+    const cut = values.length > lines.length ? `The ${which} of ${whole(values.length)} series.` : '';
+    this.#part('.values').replaceChildren(...rows);
+    setText(this.#part('.note'), isRanked ? rankNote(last) : cut);
+    this.#part('.charts').hidden = isRanked;
     this.#part('.tree').hidden = tree.length === 0;
     this.#part('.tree').replaceChildren(...tree.length > 0 ? drawTree(tree, this.#part('.charts').clientWidth) : []);
     this.#drawCharts();
     this.#showProgress();
   }
 
-  // Counts and positions have different axes, and so a chart each.
+  // Counts, sums and values have different axes, and so a chart each.
   #drawCharts() {
     const [area, lines] = [this.#part('.charts'), this.#lines];
     const readings = [...new Set(lines.map(line => line.reading))];
     area.classList.toggle('tall', readings.length > 1 || (readings[0] === 'alert' && lines.length > 4));
     area.replaceChildren(...lines.length > 0
       ? readings.map(reading => drawChart(
-        reading, this.#drawn, this.#description.spec.schedule, lines.filter(line => line.reading === reading),
+        reading, this.#drawn, this.#description.spec, lines.filter(line => line.reading === reading),
         area.clientWidth, area.clientHeight / readings.length))
       : [html('p', { class: 'blank' }, this.#drawn.length > 0 ? 'This stream has no standing asks. Ask below.' : 'No step is published yet.')]);
   }
@@ -143,7 +152,9 @@ export class Card {
   async #ask(asks) {
     const answer = this.#part('.answer');
     try {
-      const release = await get(`${this.#path}/query?ask=${encodeURIComponent(asks)}`);
+      // A key is taken as it is typed, commas and all.
+      const parameter = this.#description.kind === 'keys' ? 'key' : 'ask';
+      const release = await get(`${this.#path}/query?${parameter}=${encodeURIComponent(asks)}`);
       if (!release) return answer.replaceChildren('No step is published yet.');
       const cut = release.values.length > MOST_ANSWERS ? `, the first ${MOST_ANSWERS} of ${whole(release.values.length)}` : '';
       answer.replaceChildren(html('table', {},
@@ -157,16 +168,18 @@ export class Card {
 
 const isSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
-// The places of the largest values, in their declared order.
-const leading = values => [...values.keys()]
-  .sort((one, other) => Number(values[other].value) - Number(values[one].value))
+// The places of the largest values, in their declared order. A measure's have no common unit, so its first ones are taken.
+const leading = (values, kind) => [...values.keys()]
+  .sort((one, other) => kind === 'measure' ? 0 : Number(values[other].value) - Number(values[one].value))
   .slice(0, MOST_SERIES)
   .sort((one, other) => one - other);
 
 function exampleAsk({ kind, spec }) {
+  if (kind === 'measure') return spec.asks.some(ask => /median|quantile/i.test(ask)) ? 'count, quantile:0.9' : spec.asks[0];
   const middle = spec.universe && (BigInt(spec.universe.low) + BigInt(spec.universe.high)) / 2n;
   return {
     histogram: 'max, median, leaders:1',
+    keys: 'a key',
     summary: spec.asks?.[0],
     ranges: `median, count:${spec.universe?.low}..${middle}`,
     predecessor: `predecessor:${middle}, nearest:${middle}`,
@@ -176,10 +189,18 @@ function exampleAsk({ kind, spec }) {
 function row({ kind, spec }, { series, value, bound, label }, colour) {
   const reading = readingOf(kind, series);
   const states = spec.window ?? spec.reset ? ['off', 'on'] : ['not fired', 'fired'];
-  const shown = value === null ? 'no answer' : reading === 'alert' ? states[value] : whole(value);
-  const error = bound === null ? 'no bound' : { count: `± ${whole(bound)}`, position: `within ${whole(bound)} elements`, alert: `threshold ± ${whole(bound)}` }[reading];
+  const lack = { keys: 'not shown', measure: 'too few values' }[kind] ?? 'no answer';
+  const shown = value === null ? lack : reading === 'alert' ? states[value] : figure(value);
+  const error = boundInWords(kind, reading, value, bound);
   return html('tr', {},
     html('th', { scope: 'row', class: colour ? `swatch ${colour}` : '' }, label === null ? series : `${series} · ${label}`),
     html('td', { class: 'value' }, shown),
     html('td', { class: 'bound' }, error));
+}
+
+function boundInWords(kind, reading, value, bound) {
+  if (bound === null) return kind === 'measure' ? '' : 'no bound';
+  if (kind === 'keys' && value === null) return `below ${whole(bound)}`;
+  if (reading === 'position') return `within ${whole(bound)} elements`;
+  return `${reading === 'alert' ? 'threshold ' : ''}± ${figure(bound)}`;
 }

@@ -15,3 +15,6 @@ export function setText(node, text) {
 }
 
 export const whole = number => BigInt(number).toLocaleString('en');
+
+// A long whole number comes as text, and only a measure has decimals.
+export const figure = number => typeof number === 'number' ? number.toLocaleString('en', { maximumFractionDigits: 18 }) : whole(number);

@@ -61,7 +61,7 @@ public sealed class KeyedSiloTests(KeyedSilo host) : IClassFixture<KeyedSilo>
         Assert.Equal(
             Routes.Where(route => route.Path.StartsWith("/v1/", StringComparison.Ordinal)).Select(route => $"{route.Method} {route.Path.Split('?')[0]}").Order(),
             document["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject().Select(operation => $"{operation.Key.ToUpperInvariant()} {path.Key}")).Order());
-        Assert.Equal(7, document["components"]!["schemas"]!["StreamSpec"]!["discriminator"]!["mapping"]!.AsObject().Count);
+        Assert.Equal(9, document["components"]!["schemas"]!["StreamSpec"]!["discriminator"]!["mapping"]!.AsObject().Count);
         Assert.Contains("every-step", document["components"]!["schemas"]!["Method"]!.ToJsonString());
     }
 
@@ -77,6 +77,22 @@ public sealed class KeyedSiloTests(KeyedSilo host) : IClassFixture<KeyedSilo>
         Assert.Contains("\"string\"", schemas["StepSpan"]!.ToJsonString());
         Assert.Contains("\"month\"", schemas["CalendarUnit"]!.ToJsonString());
         Assert.Contains("\"users\"", schemas["Counted"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task TheOpenApiDocument_DescribesKeysAndMeasures()
+    {
+        var document = (await host.Admin.GetAsync("/openapi/v1.json")).Json;
+        var schemas = document["components"]!["schemas"]!;
+        string Field(string schema, string name) => schemas[schema]!["properties"]![name]!.ToJsonString();
+
+        Assert.Contains("integer", Field("StreamSpecKeysSpec", "top"));
+        Assert.Contains("string", Field("StreamSpecMeasureSpec", "asks"));
+        Assert.Contains("number", Field("DecimalUniverse", "low"));
+        Assert.Contains("number", Field("SeriesValue", "value"));
+        Assert.Contains("integer", Field("StepRelease", "absentBelow"));
+        Assert.Contains("\"log\"", schemas["Spacing"]!.ToJsonString());
+        Assert.Contains("\"key\"", document["paths"]!["/v1/streams/{name}/query"]!["get"]!["parameters"]!.ToJsonString());
     }
 
     [Fact]

@@ -73,13 +73,14 @@ public sealed class PageTests
         var page = browser.Page;
 
         await page.SetViewportSizeAsync(1280, 3000);
-        await page.Locator(".charts svg").Nth(9).WaitForAsync();
+        await page.Locator(".charts svg").Nth(10).WaitForAsync();
+        await browser.Card("top-searches").GetByText("green tea").WaitForAsync();
         await page.Locator(".tree rect.finished").First.WaitForAsync();
         await browser.ShowsAsync("has epsilon 2.5 of 5 left, per event.");
         await browser.ShowsAsync("has epsilon 2 of 3 left, per user and minute.");
         await browser.ShowsAsync("events in the last 10 seconds");
         Assert.Equal(
-            ["alerts", "cardinality", "counter", "histogram", "predecessor", "ranges", "summary"],
+            ["alerts", "cardinality", "counter", "histogram", "keys", "measure", "predecessor", "ranges", "summary"],
             (await page.Locator(".kind").AllTextContentsAsync()).Distinct().Order());
         Assert.All(await page.Locator(".protection").AllTextContentsAsync(), text => Assert.StartsWith("All releases together hide", text));
         await browser.AssertFitsAPhoneAsync();
@@ -110,6 +111,42 @@ public sealed class PageTests
         Assert.Equal(["crash", "2025-03-01", "2025-03-04"], await card.Locator(".charts text").AllTextContentsAsync());
         Assert.Equal("Based on events in each day", await card.Locator(".figures").TextContentAsync());
         Assert.Empty(browser.Faults);
+    }
+
+    [Needs(Browser.Program)]
+    public async Task Keys_AreRankedAsText_AndAMeasureHasBandsInItsOwnUnit()
+    {
+        using var host = new KeyedSilo();
+        await host.InitializeAsync();
+        var api = host.Admin;
+        await FillAsync("terms", "'kind':'keys','privacy':{'epsilon':1000,'delta':1e-6}", $"{{'category':'{Markup}, too'}}");
+        var measure = $"'kind':'measure','universe':{{'low':0,'high':0.5}},'asks':['count','mean'],{Api.Noiseless}";
+        await FillAsync("rates", measure, "{'value':0.125}");
+        await using var browser = await Browser.OpenAsync(host.Silo.Url);
+        await browser.ShowsAsync("This silo needs a key");
+        await EnterAsync(browser.Page, KeyedSilo.KeyOf("Reader"));
+        var (terms, rates) = (browser.Card("terms"), browser.Card("rates"));
+
+        await browser.ShowsAsync("has a true count below");
+        Assert.Equal([$"{Markup}, too"], await terms.Locator(".values th").AllTextContentsAsync());
+        Assert.Equal((1, 0), (await terms.Locator(".bar rect").CountAsync(), await terms.Locator("img").CountAsync()));
+        await terms.GetByRole(AriaRole.Textbox).FocusAsync();
+        await EnterAsync(browser.Page, $"{Markup}, TOO");
+        await terms.Locator(".answer .value").GetByText("100").WaitForAsync();
+        await EnterAsync(browser.Page, "other");
+        await browser.ShowsAsync("not shown");
+
+        await rates.Locator(".values .value").GetByText("0.12").WaitForAsync();
+        Assert.Equal((2, 2), (await rates.Locator(".charts svg").CountAsync(), await rates.Locator(".band").CountAsync()));
+        await browser.AssertFitsAPhoneAsync();
+        Assert.Empty(browser.Faults);
+
+        async Task FillAsync(string name, string spec, string item)
+        {
+            var stream = await api.CreateAsync(spec, name);
+            (await api.PostAsync(stream, string.Join(',', Enumerable.Repeat(item, 100)))).Is(204);
+            await api.AdvanceAsync(stream);
+        }
     }
 
     private static async Task EnterAsync(IPage page, string text)
