@@ -23,6 +23,7 @@ public sealed class StoredFormatTests : ConsoleTest
     [Theory]
     [InlineData("format-1", false)]
     [InlineData("release-0.1.0", true)]
+    [InlineData("release-0.2.0", true)]
     public async Task Stored_streams_keep_their_history_their_open_step_and_their_noise(string name, bool hasLaterEvents)
     {
         var archive = Path.Combine(AppContext.BaseDirectory, "Stored", $"{name}.zip");
@@ -68,6 +69,7 @@ public sealed class StoredFormatTests : ConsoleTest
         var (folder, streams) = (PathOf("new"), StoredCase.All);
         await ShellAsync(folder, [
             "budget create all --epsilon 4 --delta 1e-5",
+            StoredCase.PeriodBudget,
             $"create counter {Wall} --epsilon 1 --clock wall --from 2025-01-01 --every 1h --steps 5",
             $"get {Wall}",
             .. streams.Select(stream => stream.Create),
@@ -92,6 +94,12 @@ public sealed class StoredFormatTests : ConsoleTest
             .. Ingests(streams, "timed", 6000, throughStep: 600),
             .. names.Select(name => $"history {name} --format csv --out '{PathOf(name)}'")]);
         (await Cdp($"create counter one-more --epsilon 1.5 --budget all --data '{folder}'")).Refused("epsilon 1 and delta 0.000007 left");
+        if (names.Contains(StoredCase.OnPeriodBudget))
+        {
+            var another = $"create counter another --epsilon 1.5 {StoredCase.UsersDay} {StoredCase.DaysInAZone}";
+            (await Cdp($"{another} --data '{folder}'")).Refused("epsilon 1 ");
+        }
+
         return Array.ConvertAll(names, DigestOfHistory);
     }
 
