@@ -7,17 +7,23 @@ public sealed partial class DocumentationTests : ConsoleTest
     [Theory]
     [InlineData("console.md")]
     [InlineData("time.md")]
+    [InlineData("keys.md")]
+    [InlineData("measure.md")]
     public async Task The_examples_of_the_reference_run_in_order(string page)
     {
         var text = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", page));
         var script = string.Concat(ShellBlock().Matches(text).Select(block => block.Groups[1].Value));
-        var commands = CommandLine().Matches(script.Replace("\\\n", "").Replace("$data", Folder).Replace("samples/visits.csv", $"'{AppContext.BaseDirectory}samples/visits.csv'"));
+        var located = SampleFile().Replace(script, sample => $"'{AppContext.BaseDirectory}{sample.Value}'");
+        var commands = CommandLine().Matches(located.Replace("\\\n", "").Replace("$data", Folder));
         Assert.Equal(Regex.Count(script, "cdp "), commands.Count);
         foreach (Match command in commands)
         {
             (await Cdp(command.Groups["words"].Value, command.Groups["input"].Value.Replace("\\n", "\n"))).Succeeded();
         }
     }
+
+    [GeneratedRegex(@"samples/\w+\.csv")]
+    private static partial Regex SampleFile();
 
     [GeneratedRegex("```sh\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex ShellBlock();
