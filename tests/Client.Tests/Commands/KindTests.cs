@@ -112,7 +112,7 @@ public sealed class KindTests : ConsoleTest
     [InlineData("plan ranges --universe 5..1", "--universe: The universe 5..1 runs backwards")]
     [InlineData("plan ranges --universe 0..9 --ask count:5..1", "runs backwards")]
     [InlineData("plan ranges --universe 0..9 --ask medain", "Did you mean 'median'?")]
-    [InlineData("plan ranges --universe 0..9 --max-amount 3", "It is for counter, histogram.")]
+    [InlineData("plan ranges --universe 0..9 --max-amount 3", "It is for counter, histogram, keys.")]
     [InlineData("run ranges - --universe 0..9 --row-per-step --value n", "--ask is missing")]
     public async Task A_mistake_in_a_kinds_flags_is_refused(string line, string cause) => (await Cdp($"{line} --epsilon 1")).Refused(cause);
 }
