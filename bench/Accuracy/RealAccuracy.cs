@@ -38,8 +38,8 @@ internal static class RealAccuracy
             var (median, largest) = (Median(runs.Select(run => Median(run.Select(verdict => verdict.Error)))), runs.Max(run => run.Max(verdict => verdict.Error)));
             Report.Row(
                 $"`{method.Name()}`",
-                method == Method.Tuned ? report.AtMost(median, 3000) : median,
-                method == Method.Tuned ? report.AtMost(largest, 8000) : largest,
+                method == Method.Tuned ? report.AtMost(median, 1400) : median,
+                method == Method.Tuned ? report.AtMost(largest, 3500) : largest,
                 Median(runs.SelectMany(run => run.Select(verdict => verdict.Bound.Value))),
                 runs.All(run => run.All(verdict => verdict.IsKept)) ? "yes" : "no");
         }

@@ -68,26 +68,4 @@ internal static class ClientSpeed
         Report.Row("a range count, 10^6 elements", seconds[2] * 1e6, $"{report.AtMost(seconds[2] / seconds[0], 4)} times");
         Report.Row("a predecessor by bisection", seconds[3] * 1e6, $"{report.AtMost(seconds[3] / seconds[0], 20)} times");
     }
-
-    // At this epsilon a node's threshold is about 10, and noise seldom makes one fire, so the tree keeps its size.
-    public static async Task WalkAsync(Report report, LoopbackCluster cluster)
-    {
-        var tree = await cluster.Streams.CreateAsync("tree", new PredecessorSpec { Privacy = new(200m), Universe = new(0, int.MaxValue), Schedule = Schedule.Manual(100) });
-        await using var writer = tree.CreateWriter();
-        var (random, step) = (new Random(1), 2);
-        for (var i = 0; i < 48_000; i++)
-        {
-            await writer.WriteAsync(ValueEvent.Insert(random.Next()));
-        }
-
-        await tree.AdvanceToAsync(step);
-        var nodes = (await tree.DescribeAsync()).Tree.Count;
-        var seconds = await Timing.MediansAsync(
-            20,
-            41,
-            () => Timing.SecondsAsync(() => cluster.Grains.GetGrain<IPlainGrain>(1).WalkAsync(nodes)),
-            () => Timing.SecondsAsync(() => tree.AdvanceToAsync(++step)));
-        Report.Table("One step of a predecessor tree", "Nodes", "Step, ms", "An empty walk of as many grains, ms", "Times the walk");
-        Report.Row(nodes, seconds[1] * 1000, seconds[0] * 1000, report.AtMost(seconds[1] / seconds[0], 1.5));
-    }
 }

@@ -14,6 +14,9 @@ internal interface IPlainGrain : IGrainWithIntegerKey
 
     /// <summary>Visits the first so many nodes of a binary tree in which this grain's key is a node.</summary>
     Task WalkAsync(int nodes);
+
+    /// <summary>Makes an empty call to each of these grains in turn.</summary>
+    Task CallEachAsync(long[] keys);
 }
 
 [PreferLocalPlacement]
@@ -37,5 +40,13 @@ internal sealed class PlainGrain(RecordStore store) : Grain, IPlainGrain
         var key = this.GetPrimaryKeyLong();
         _children ??= [.. ((long[])[2 * key, 2 * key + 1]).Where(child => child <= nodes).Select(child => GrainFactory.GetGrain<IPlainGrain>(child))];
         return Task.WhenAll(Array.ConvertAll(_children, child => child.WalkAsync(nodes)));
+    }
+
+    public async Task CallEachAsync(long[] keys)
+    {
+        foreach (var key in keys)
+        {
+            await GrainFactory.GetGrain<IPlainGrain>(key).NothingAsync();
+        }
     }
 }

@@ -16,7 +16,7 @@ internal static class SpeedCommand
                 ["windows"] = (report, _) => WindowSpeed.RunAsync(report),
                 ["ingest"] = (report, _) => OnClusterAsync(report, ClientSpeed.IngestAsync),
                 ["reads"] = (report, _) => OnClusterAsync(report, ClientSpeed.ReadAsync),
-                ["tree"] = (report, _) => OnClusterAsync(report, ClientSpeed.WalkAsync),
+                ["tree"] = (report, _) => OnClusterAsync(report, TreeSpeed.RunAsync),
                 ["console"] = (report, parsed) => ConsoleSpeed.RunAsync(report, parsed.GetValue(cdp)),
                 ["growth"] = (report, _) => OnClusterAsync(report, Growth.RunAsync),
                 ["streams"] = (_, _) => ManyStreams.RunAsync(),

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using ContinualDp.Noise;
+using ContinualDp.Streams;
 
 namespace ContinualDp.Testing;
 
@@ -24,4 +25,6 @@ internal static class Seeded
     public static long?[] Numbers(this Release release) => [.. release.Values.Select(value => value.Value)];
 
     public static string[] Names(int count) => [.. Enumerable.Range(0, count).Select(i => $"c{i}")];
+
+    public static byte[] Describe(this Mechanism mechanism, long step) => Immediate.Result(mechanism.DescribeAsync(step));
 }

@@ -16,7 +16,6 @@ namespace ContinualDp.Grains.Streams;
 internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream) : MechanismHost(new KeyedNoise(stream.NoiseKey)), ITreeHost, IKeysHost
 {
     private readonly IShardGrain[] _shards = [.. Enumerable.Range(0, stream.Kind.Spec.Shards).Select(shard => grains.GetGrain<IShardGrain>(IShardInbox.Key(stream.Id, shard)))];
-    private byte[]? _treeSettings;
     private KeyPartSettings? _keySettings;
 
     public Task OnEveryShardAsync(Func<IShardGrain, Task> call) => Task.WhenAll(_shards.Select(call));
@@ -48,11 +47,7 @@ internal sealed class ClusterHost(IGrainFactory grains, StreamDefinition stream)
         return sums;
     }
 
-    public async ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
-    {
-        var marks = await grains.Node(stream.Id, TreeShape.Root).VisitAsync(VisitMessage.Of(_treeSettings ??= TreeSettings.Encode(rule, stream.NoiseKey), visit));
-        return NodeMark.Decode(marks ?? []);
-    }
+    public ITree TreeOf(NodeRule rule) => new GrainTree(grains, stream.Id, TreeSettings.Encode(rule, stream.NoiseKey));
 
     public async ValueTask<PassedKey[][]> RankAsync(KeysKind kind, KeyRule rule, StepRun run, long[] thresholds)
     {

@@ -44,7 +44,11 @@ internal sealed class LiveStream
 
     public StreamProgress Progress(DateTimeOffset now) => new(Record.Published, DueAt(now), Status(), Record.Latest);
 
-    public StreamProgress Describe(DateTimeOffset now) => Progress(now) with { Answers = _mechanism.Describe(Record.Published) };
+    public async Task<StreamProgress> DescribeAsync(DateTimeOffset now)
+    {
+        var progress = Progress(now);
+        return progress with { Answers = await _mechanism.DescribeAsync(progress.Published) };
+    }
 
     /// <summary>Charges the budget first. A refusal erases the stream, which has then spent nothing.</summary>
     public async Task FinishCreatingAsync()

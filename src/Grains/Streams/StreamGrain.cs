@@ -58,7 +58,8 @@ internal sealed class StreamGrain(RecordStore store, TimeProvider clock, KeySour
 
     public async Task<StreamProgress> GetLatestAsync(Guid id) => (await CatchUpAsync(id)).Progress(clock.GetUtcNow());
 
-    public async Task<StreamProgress> DescribeAsync(Guid id) => (await CatchUpAsync(id)).Describe(clock.GetUtcNow());
+    public async Task<StreamProgress> DescribeAsync(Guid id) =>
+        await ReadOrReloadAsync(await CatchUpAsync(id), stream => stream.DescribeAsync(clock.GetUtcNow()));
 
     public async Task<StreamProgress> AdvanceToAsync(Guid id, long step)
     {

@@ -119,9 +119,9 @@ internal sealed class StreamRecord
         if (mechanism.TakeJournalEntry() is { } entry)
         {
             _journal.Append(entry);
-            await _journal.TrimAsync(_journal.Last - mechanism.JournalEntriesNeeded ?? 0);
         }
 
+        await _journal.TrimAsync(_journal.Last - mechanism.JournalEntriesNeeded ?? 0);
         await CommitAsync(Phase, Target);
         (Published, Latest) = (_history.Last, releases[^1]);
     }

@@ -1,4 +1,5 @@
 using ContinualDp.Predecessor;
+using Orleans.Concurrency;
 
 namespace ContinualDp.Grains.Tree;
 
@@ -6,9 +7,19 @@ namespace ContinualDp.Grains.Tree;
 [Alias("cdp.node")]
 internal interface INodeGrain : IGrainWithGuidCompoundKey
 {
-    /// <summary>Takes a run of steps through this subtree, and returns the marks that changed in it; null if none did.</summary>
+    /// <summary>Takes a run of steps through this subtree, and returns the step by which it must be visited again if no element comes.</summary>
     [Alias("visit")]
-    ValueTask<byte[]?> VisitAsync(VisitMessage visit);
+    ValueTask<long> VisitAsync(VisitMessage visit);
+
+    /// <summary>The node's marks, current through a step that has been visited. It does not wait for a visit.</summary>
+    /// <param name="step">The step.</param>
+    /// <param name="known">See <see cref="VisitMessage.Known"/>.</param>
+    [Alias("read"), AlwaysInterleave]
+    ValueTask<NodeView> ReadAsync(long step, long known);
+
+    /// <summary>The encoded marks of this subtree's heavy nodes.</summary>
+    [Alias("collect"), AlwaysInterleave]
+    ValueTask<byte[]> CollectAsync(CollectMessage message);
 
     [Alias("erase")]
     Task EraseAsync(long width);
@@ -26,10 +37,21 @@ internal interface IInnerNodeGrain : INodeGrain;
 /// <param name="First">See <see cref="NodeVisit"/>.</param>
 /// <param name="Last">See <see cref="NodeVisit"/>.</param>
 /// <param name="Packed">See <see cref="NodeVisit"/>.</param>
+/// <param name="Known">No visit after this step has changed the node. Memory that does not reach it belongs to a stale activation.</param>
 [GenerateSerializer, Immutable, Alias("cdp.visit")]
-internal sealed record VisitMessage(byte[] Settings, long First, long Last, ReadOnlyMemory<long> Packed)
+internal sealed record VisitMessage(byte[] Settings, long First, long Last, ReadOnlyMemory<long> Packed, long Known)
 {
-    public static VisitMessage Of(byte[] settings, NodeVisit visit) => new(settings, visit.First, visit.Last, visit.Packed);
+    public static VisitMessage Of(byte[] settings, NodeVisit visit, long known) => new(settings, visit.First, visit.Last, visit.Packed, known);
+}
+
+[GenerateSerializer, Immutable, Alias("cdp.collect")]
+internal sealed record CollectMessage(byte[] Settings, long Step, long Known);
+
+/// <summary>What readers need of a node. It is current through the step Known, and each child's memory must be through the step given for it.</summary>
+[GenerateSerializer, Immutable, Alias("cdp.node-view")]
+internal sealed record NodeView(long HeavyAt, long FinishedAt, long Known, long LeftKnown, long RightKnown)
+{
+    public NodeMark MarkOf(ulong node, long step) => new NodeMark(node, HeavyAt, FinishedAt).AsOf(step);
 }
 
 internal static class NodeGrains

@@ -4,7 +4,7 @@ using ContinualDp.Predecessor;
 
 namespace ContinualDp.Grains.Tree;
 
-/// <summary>What a node stores: its count and marks, and its elements until its children have them. An empty light node stores nothing.</summary>
+/// <summary>What a node stores: its count and marks, its elements until its children have them, and when they are due. An empty light node stores nothing.</summary>
 internal sealed class NodeRecord
 {
     private readonly HeadRecord _head;
@@ -16,10 +16,14 @@ internal sealed class NodeRecord
         if (stored is not null)
         {
             State.Load(stored);
+            stored.Numbers(stored.AtEnd ? [] : ChildrenDue);
         }
     }
 
     public NodeState State { get; }
+
+    /// <summary>For each child, a step that is no later than the next at which a test of its subtree fires.</summary>
+    public long[] ChildrenDue { get; } = new long[2];
 
     public bool IsStored { get; }
 
@@ -43,6 +47,7 @@ internal sealed class NodeRecord
     {
         _held.Save(writer);
         State.Save(writer);
+        writer.Numbers(ChildrenDue);
     });
 
     public async Task EraseAsync()

@@ -12,6 +12,8 @@ internal sealed class TreeSettings(NodeRule rule, NoiseSource noise)
 
     private readonly Lock _cipherInUse = new();
 
+    public NodeRule Rule => rule;
+
     public TreeShape Shape { get; } = rule.Shape;
 
     public static byte[] Encode(NodeRule rule, byte[] noiseKey) => ByteWriter.Bytes(writer =>
@@ -32,6 +34,15 @@ internal sealed class TreeSettings(NodeRule rule, NoiseSource noise)
         lock (_cipherInUse)
         {
             return state.Test(rule, noise, visit);
+        }
+    }
+
+    /// <inheritdoc cref="NodeState.LookAhead"/>
+    public long LookAhead(NodeState state, int steps)
+    {
+        lock (_cipherInUse)
+        {
+            return state.LookAhead(rule, noise, steps);
         }
     }
 }

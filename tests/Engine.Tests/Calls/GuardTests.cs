@@ -84,5 +84,5 @@ public sealed class GuardTests(ClusterFixture fixture) : ClusterTest(fixture)
         Assert.Equal(2, (await advancing).Step);
     }
 
-    private static Task AsTask(object call) => call is ValueTask<byte[]> visit ? visit.AsTask() : (Task)call;
+    private static Task AsTask(object call) => call as Task ?? (Task)call.GetType().GetMethod("AsTask").Invoke(call, null);
 }

@@ -84,23 +84,21 @@ public sealed class ValueKindTests(ClusterFixture fixture) : ClusterTest(fixture
     }
 
     [Fact]
-    public async Task A_query_activates_no_node_and_a_small_step_writes_few_records()
+    public async Task A_small_step_writes_few_records_and_deleting_leaves_none()
     {
         var stream = await CreateAsync(Tree);
         await WriteAsync(stream, ValueStreams.Make("uniform", Wide, 1, 12_000, new Random(3))[0]);
+        await stream.AdvanceToAsync(300);
         await stream.AdvanceAsync();
-        await stream.AdvanceAsync();
-        await Cluster.DeactivateAllAsync();
 
         Assert.NotNull((await stream.NearestAsync(123)).Value.Value);
         Assert.InRange((await stream.DescribeAsync()).Tree.Count, 500, 10_000);
-        Assert.Empty(await NodeActivationsAsync(Cluster));
 
         await WriteAsync(stream, ValueEvent.Insert(5));
         var writes = Cluster.Storage.Writes;
         await stream.AdvanceAsync();
 
-        // Five are the step's own. The rest are the few nodes that noise makes fire.
+        // Five are the step's own. The rest are the element's node, the few that noise makes fire, and parents of those that are due sooner.
         Assert.InRange(Cluster.Storage.Writes - writes, 5, 50);
 
         await stream.DeleteAsync();

@@ -1,5 +1,4 @@
 using ContinualDp.Counting;
-using ContinualDp.Local;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Ranges;
@@ -155,29 +154,34 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
 
     private sealed record TouchedOnly(NodeRule Rule) : Calibration
     {
-        public override Mechanism Start(StreamKind kind, MechanismHost host) => Rule.Start(kind, new TouchedOnlyHost(host.Noise));
+        public override Mechanism Start(StreamKind kind, MechanismHost host) =>
+            new PredecessorMechanism((PredecessorKind)kind, Rule, new TouchedOnlyTree(Rule, host.Noise));
     }
 
-    private sealed class TouchedOnlyHost(NoiseSource noise) : MechanismHost(noise), ITreeHost
+    private sealed class TouchedOnlyTree : ITree
     {
         private readonly HashSet<(ulong Node, long Step)> _touched = [];
-        private LocalHost _tree;
+        private readonly int _levels;
+        private readonly LocalTree _tree;
 
-        public override ValueTask<long[]> CountBelowAsync(long step, long[] points) => _tree.CountBelowAsync(step, points);
+        public TouchedOnlyTree(NodeRule rule, NoiseSource noise) => (_levels, _tree) = (rule.Shape.Levels, new LocalTree(rule, new ComputedNoise((law, address) =>
+            address.Purpose == NoisePurpose.Comparison && !_touched.Contains((address.Node, address.Step)) ? long.MinValue : noise.Draw(law, address))));
 
-        public ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit)
+        public ValueTask VisitAsync(NodeVisit visit)
         {
             foreach (var element in visit.Elements)
             {
-                for (var node = (1UL << (rule.Shape.Levels - 1)) + (ulong)element.Value; node > 0; node /= 2)
+                for (var node = (1UL << (_levels - 1)) + (ulong)element.Value; node > 0; node /= 2)
                 {
                     _touched.Add((node, element.Step));
                 }
             }
 
-            _tree ??= new LocalHost(new ComputedNoise((law, address) =>
-                address.Purpose == NoisePurpose.Comparison && !_touched.Contains((address.Node, address.Step)) ? long.MinValue : Noise.Draw(law, address)));
-            return _tree.VisitTreeAsync(rule, visit);
+            return _tree.VisitAsync(visit);
         }
+
+        public ValueTask<NodeReport> AskAsync(ulong node, long step, long known) => _tree.AskAsync(node, step, known);
+
+        public ValueTask<byte[]> CollectAsync(long step) => _tree.CollectAsync(step);
     }
 }

@@ -10,6 +10,9 @@ internal enum Fault
     LostRequest,
     LostReply,
     DroppedActivation,
+
+    /// <summary>Some grain that the schedule has called before loses its memory, such as a node that sleeps.</summary>
+    DroppedSleeper,
 }
 
 /// <summary>Breaks storage and grain calls. Each schedule has its own seeded faults, found through the request context.</summary>
@@ -23,6 +26,8 @@ internal sealed class FaultInjector : IIncomingGrainCallFilter
     private readonly ConcurrentDictionary<int, Dice> _schedules = [];
 
     public ConcurrentDictionary<Fault, int> Injected { get; } = [];
+
+    private Dice Current => RequestContext.Get(ScheduleKey) is int seed ? _schedules.GetValueOrDefault(seed) : null;
 
     /// <summary>Lets faults hit the calling flow's requests.</summary>
     public void Begin(int seed)
@@ -51,6 +56,11 @@ internal sealed class FaultInjector : IIncomingGrainCallFilter
             throw new TimeoutException();
         }
 
+        if (isOurs && Current?.Remember(context.TargetContext) is { } sleeper && Strikes(Fault.DroppedSleeper))
+        {
+            sleeper.Deactivate(new DeactivationReason(DeactivationReasonCode.ApplicationRequested, "A fault"));
+        }
+
         await context.Invoke();
         if (isOurs && Strikes(Fault.DroppedActivation))
         {
@@ -65,7 +75,7 @@ internal sealed class FaultInjector : IIncomingGrainCallFilter
 
     private bool Strikes(Fault fault)
     {
-        var strikes = RequestContext.Get(ScheduleKey) is int seed && _schedules.TryGetValue(seed, out var dice) && dice.Roll(fault);
+        var strikes = Current?.Roll(fault) == true;
         if (strikes)
         {
             Injected.AddOrUpdate(fault, 1, (_, count) => count + 1);
@@ -78,12 +88,27 @@ internal sealed class FaultInjector : IIncomingGrainCallFilter
     {
         private readonly Random _random;
         private readonly double[] _rates;
+        private readonly List<IGrainContext> _called = [];
         private int _faults;
 
         public Dice(int seed)
         {
             _random = new Random(~seed);
             _rates = [.. Enum.GetValues<Fault>().Select(_ => 0.15 * Math.Pow(_random.NextDouble(), 2))];
+        }
+
+        /// <summary>Notes a grain that is being called, and picks one of all so far.</summary>
+        public IGrainContext Remember(IGrainContext grain)
+        {
+            lock (_random)
+            {
+                if (!_called.Contains(grain))
+                {
+                    _called.Add(grain);
+                }
+
+                return _called[_random.Next(_called.Count)];
+            }
         }
 
         public bool Roll(Fault fault)

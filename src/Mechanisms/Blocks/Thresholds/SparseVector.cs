@@ -41,6 +41,28 @@ internal sealed record SparseVector(double ThresholdScale, double QueryScale)
     public bool Fires(NoiseSource noise, TestAddress test, long step, Int128 excess, ref Int128? thresholdNoise) =>
         excess + noise.Draw(NoiseLaw.Laplace(QueryScale), QueryAddress(test, step)) > (thresholdNoise ??= noise.Draw(NoiseLaw.Laplace(ThresholdScale), ThresholdAddress(test)));
 
+    /// <summary>The first step from <paramref name="first"/> at which the test would fire, or else <paramref name="end"/>. The excess must not rise.</summary>
+    public long FirstFiring(NoiseSource noise, TestAddress test, long first, long end, Func<long, Int128> excessAt)
+    {
+        var thresholdNoise = noise.Draw(NoiseLaw.Laplace(ThresholdScale), ThresholdAddress(test));
+        Span<Int128> room = stackalloc Int128[BlockCipher.Capacity];
+        for (; first < end; first += room.Length)
+        {
+            var draws = room[..(int)Math.Min(room.Length, end - first)];
+            noise.FillRows(NoiseLaw.Laplace(QueryScale), QueryAddress(test, first), 1, draws);
+            var lowestBar = thresholdNoise - excessAt(first);
+            for (var i = 0; i < draws.Length; i++)
+            {
+                if (draws[i] > lowestBar && excessAt(first + i) + draws[i] > thresholdNoise)
+                {
+                    return first + i;
+                }
+            }
+        }
+
+        return end;
+    }
+
     /// <summary>For the tests on consecutive nodes, the excess that each must pass at this step to fire.</summary>
     public void FillBars(NoiseSource noise, TestAddress first, long step, Span<Int128> bars, Span<Int128> scratch)
     {

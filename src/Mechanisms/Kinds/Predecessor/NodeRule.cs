@@ -18,9 +18,15 @@ internal sealed record PaperConstants(double CountScale, double Epsilon, double 
 /// counted it raises them by exactly 1 for good, since a node is handed all earlier elements at its first step.
 /// </para>
 /// <para>
-/// In <c>tuned</c> a node has one test at epsilon/L: <see cref="SparseVector.Lasting"/> with repeats counted, and otherwise
-/// <see cref="SparseVector.Monotone"/>. In <c>paper</c> it has a Laplace count and two general tests at epsilon/(3 L) each.
-/// Either way the tree costs epsilon; a cap of N events a user divides epsilon by N.
+/// In <c>paper</c> a node has a Laplace count and two general tests at epsilon/(3 L) each. In <c>tuned</c> it has one
+/// <see cref="SparseVector.Lasting"/> test, at epsilon/L with repeats counted. A cap of N events a user divides epsilon by N.
+/// </para>
+/// <para>
+/// With repeats ignored, a later copy of the value ends the difference at some step. The tests on the value's path run one after
+/// another, each from the step at which the last fired. Those that fire earlier see a difference that lasts as long as they do, and
+/// those that begin no earlier see none. Only one runs across that step, and it costs what a <see cref="SparseVector.Monotone"/> test
+/// does: both of its moves. So L + 1 shares are enough. A node too narrow ever to hold a quarter of its threshold is not tested, and
+/// its level takes no share. Streams from before this have monotone tests at epsilon/L on all levels.
 /// </para>
 /// </remarks>
 /// <param name="Width">The width of the universe.</param>
@@ -30,28 +36,45 @@ internal sealed record PaperConstants(double CountScale, double Epsilon, double 
 [StoredAs("nodes")]
 internal sealed record NodeRule(long Width, SparseVector Test, Margin[] Margins, PaperConstants? Paper) : Calibration
 {
+    // So that even the smallest universe is searched.
+    private const int FewestTested = 4;
+    private const int ThresholdPerUntestedNode = 4;
+
+    /// <summary>The levels that have tests, where not all do. Nodes below them stay light, and need no grain.</summary>
+    public int? TestedLevels { get; init; }
+
     internal TreeShape Shape => new(Width);
 
     public static NodeRule Calibrate(Method method, long width, Repeats repeats, Allowance allowance, FailureShare failure)
     {
         var levels = new TreeShape(width).Levels;
-        FailureShare OfNode(int depth, int tests) => failure / (2.0 * tests * levels * Math.Pow(2, depth));
+        if (method == Method.Tuned && repeats == Repeats.Count)
+        {
+            return Tuned(width, levels, SparseVector.Lasting(allowance, levels), failure);
+        }
+
         if (method == Method.Tuned)
         {
-            // With repeats ignored, a later copy of the same value takes the difference away again.
-            var tuned = repeats == Repeats.Count ? SparseVector.Lasting(allowance, levels) : SparseVector.Monotone(allowance, levels);
-            return new(width, tuned, [.. Enumerable.Range(0, levels).Select(depth => tuned.Margin(OfNode(depth, 1)))], null);
+            var fewest = Math.Min(levels, FewestTested);
+            return Enumerable.Range(fewest, levels - fewest + 1)
+                .Select(tested => Tuned(width, tested, SparseVector.Lasting(allowance, tested + 1), failure) with { TestedLevels = tested })
+                .First(rule => rule.TestsAllThatCanFire());
         }
 
         var (test, countScale) = (SparseVector.General(allowance, 3 * levels), allowance.LaplaceScale(3 * levels));
         return new(
             width,
             test,
-            [.. Enumerable.Range(0, levels).Select(depth => Margin.Of(OfNode(depth, 2), test.QueryScale, test.ThresholdScale, countScale))],
+            [.. Enumerable.Range(0, levels).Select(depth => Margin.Of(OfNode(failure, depth, 2 * levels), test.QueryScale, test.ThresholdScale, countScale))],
             new PaperConstants(countScale, allowance.Epsilon, failure.Total / 6));
     }
 
-    public override Mechanism Start(StreamKind kind, MechanismHost host) => new PredecessorMechanism((PredecessorKind)kind, this, (ITreeHost)host);
+    public override Mechanism Start(StreamKind kind, MechanismHost host) => new PredecessorMechanism((PredecessorKind)kind, this, ((ITreeHost)host).TreeOf(this));
+
+    public bool IsTested(ulong node) => !(TreeShape.Depth(node) >= TestedLevels);
+
+    /// <summary>The children that a node visits once it is heavy.</summary>
+    public ulong[] TestedChildren(ulong node) => Shape.IsLeaf(node) || !IsTested(2 * node) ? [] : Shape.Children(node);
 
     /// <summary>The paper's k: so many heavy nodes together are taken to hold an element.</summary>
     public int HeavyGroup(long step) => Paper is null ? 1 : Math.Max(1, (int)(Shape.Levels / Math.Sqrt(-Math.Log(PaperFailure(step)))));
@@ -65,6 +88,14 @@ internal sealed record NodeRule(long Width, SparseVector Test, Margin[] Margins,
     public Int128 MostInUnfinished(int depth, long step) => (Int128)FinishedThreshold(depth, step) + Margins[depth].At(step);
 
     public Int128 MostInLight(int depth, long step) => (Int128)Math.Min(HeavyThreshold(depth, step), FinishedThreshold(depth, step)) + Margins[depth].At(step);
+
+    private static FailureShare OfNode(FailureShare failure, int depth, int testsOnPath) => failure / (2.0 * testsOnPath * Math.Pow(2, depth));
+
+    private static NodeRule Tuned(long width, int tested, SparseVector test, FailureShare failure) =>
+        new(width, test, [.. Enumerable.Range(0, new TreeShape(width).Levels).Select(depth => test.Margin(OfNode(failure, depth, tested)))], null);
+
+    private bool TestsAllThatCanFire() => TestedLevels is not { } tested || tested == Shape.Levels
+        || 1L << (Shape.Levels - 1 - tested) <= Margins[tested].At(1) / ThresholdPerUntestedNode;
 
     private double PaperFailure(long step) => Paper!.Failure * FailureShare.Summable(step);
 

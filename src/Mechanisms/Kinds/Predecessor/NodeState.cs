@@ -49,7 +49,7 @@ internal sealed class NodeState(ulong node)
                 arrivals[(int)Math.Max(0, element.Step - visit.First)] += element.Copies;
             }
 
-            var countNoise = rule.Paper is { } paper ? noise.Draw(NoiseLaw.Laplace(paper.CountScale), new NoiseAddress(NoisePurpose.Estimate, node, 0)) : 0;
+            var countNoise = CountNoise(rule, noise);
             for (var step = from; step <= visit.Last && Mark.FinishedAt == 0; step++)
             {
                 _count += arrivals[(int)(step - visit.First)];
@@ -62,14 +62,30 @@ internal sealed class NodeState(ulong node)
     }
 
     /// <summary>Whether the node must keep its elements, to hand them to its children later.</summary>
-    public bool Holds(TreeShape shape) => Mark.HeavyAt == 0 && !shape.IsLeaf(node);
+    public bool Holds(NodeRule rule) => Mark.HeavyAt == 0 && rule.TestedChildren(node).Length > 0;
 
-    /// <summary>The node's mark, if it changed during the visit.</summary>
-    public NodeMark[] MarksIn(NodeVisit visit) => Mark.AsOf(visit.Last) is var mark && Math.Max(mark.HeavyAt, mark.FinishedAt) >= visit.First ? [mark] : [];
+    /// <summary>The first of so many further steps at which a test will fire if no element comes, or else the step after them.</summary>
+    /// <remarks>The draws are those that the tests will meet, so sleeping until then changes no mark. The result is as secret as they are.</remarks>
+    public long LookAhead(NodeRule rule, NoiseSource noise, int steps)
+    {
+        if (Mark.FinishedAt > 0)
+        {
+            return long.MaxValue;
+        }
+
+        var (depth, count, first) = (TreeShape.Depth(node), _count + CountNoise(rule, noise), TestedThrough + 1);
+        var due = rule.Test.FirstFiring(noise, new TestAddress(node, Lane: FinishedLane), first, first + steps, step => count - rule.FinishedThreshold(depth, step));
+        return rule.Paper is null || Mark.HeavyAt > 0
+            ? due
+            : rule.Test.FirstFiring(noise, new TestAddress(node, Lane: HeavyLane), first, due, step => count - rule.HeavyThreshold(depth, step));
+    }
 
     public void Save(ByteWriter writer) => writer.Numbers([_count, TestedThrough, Mark.HeavyAt, Mark.FinishedAt]);
 
     public void Load(ByteReader reader) => (_count, TestedThrough, Mark) = (reader.Number(), reader.Number(), new NodeMark(node, reader.Number(), reader.Number()));
+
+    private Int128 CountNoise(NodeRule rule, NoiseSource noise) =>
+        rule.Paper is { } paper ? noise.Draw(NoiseLaw.Laplace(paper.CountScale), new NoiseAddress(NoisePurpose.Estimate, node, 0)) : 0;
 
     private void TestAt(NodeRule rule, NoiseSource noise, long step, Int128 count)
     {

@@ -3,39 +3,29 @@ using ContinualDp.Streams;
 
 namespace ContinualDp.Predecessor;
 
-/// <summary>The coordinator: sends each run down the host's tree, keeps the marks that come back, and answers from them alone.</summary>
+/// <summary>The coordinator: sends each run down the tree, and routes asks across its nodes. It stores nothing.</summary>
 /// <remarks>The privacy argument is with <see cref="NodeRule"/>.</remarks>
-internal sealed class PredecessorMechanism(PredecessorKind kind, NodeRule rule, ITreeHost host) : Mechanism
+internal sealed class PredecessorMechanism(PredecessorKind kind, NodeRule rule, ITree tree) : Mechanism
 {
-    private readonly Dictionary<ulong, NodeMark> _marks = [];
-    private readonly List<NodeMark> _unjournaled = [];
+    private TreeReader? _reader;
+
+    /// <summary>Earlier versions kept a copy of every mark in the journal.</summary>
+    public override int? JournalEntriesNeeded => 0;
 
     public override async ValueTask<Answers[]> CloseAsync(StepRun run)
     {
-        var marks = await host.VisitTreeAsync(rule, NodeVisit.Of(run));
-        _unjournaled.AddRange(marks);
-        Keep(marks);
-        return [.. run.Steps.Select((_, i) => Answer(kind.Asks, run.First + i))];
+        await tree.VisitAsync(NodeVisit.Of(run));
+        var (reader, answers) = (new TreeReader(kind, rule, tree, run.Last), new Answers[run.Steps.Length]);
+        for (var i = 0; i < answers.Length; i++)
+        {
+            answers[i] = await reader.AnswerAsync(kind.Asks, run.First + i);
+        }
+
+        return answers;
     }
 
-    public override ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step) => new(Answer(asks, step));
+    public override ValueTask<Answers> AskAsync(IReadOnlyList<Ask> asks, long step) =>
+        (_reader = _reader?.Step == step ? _reader : new TreeReader(kind, rule, tree, step)).AnswerAsync(asks, step);
 
-    public override byte[] Describe(long step) => NodeMark.Encode(_marks.Values.Select(mark => mark.AsOf(step)).Where(mark => mark.HeavyAt > 0));
-
-    public override byte[]? TakeJournalEntry()
-    {
-        var entry = _unjournaled.Count == 0 ? null : NodeMark.Encode(_unjournaled);
-        _unjournaled.Clear();
-        return entry;
-    }
-
-    public override void ReplayJournalEntry(byte[] entry) => Keep(NodeMark.Decode(entry));
-
-    private void Keep(List<NodeMark> marks) => marks.ForEach(mark => _marks[mark.Node] = mark);
-
-    private Answers Answer(IReadOnlyList<Ask> asks, long step)
-    {
-        var search = new MarkSearch(kind, rule, step, node => _marks.GetValueOrDefault(node).AsOf(step));
-        return Answers.Of([.. asks.Select(search.Answer)]);
-    }
+    public override async ValueTask<byte[]?> DescribeAsync(long step) => step == 0 ? [] : await tree.CollectAsync(step);
 }

@@ -32,7 +32,7 @@ public sealed class TreeNode
     /// <summary>Its mark.</summary>
     public TreeMark Mark { get; }
 
-    /// <summary>All active nodes, level by level, from what <see cref="PredecessorMechanism.Describe"/> gave.</summary>
+    /// <summary>All active nodes, level by level, from what <see cref="PredecessorMechanism.DescribeAsync"/> gave.</summary>
     internal static IReadOnlyList<TreeNode> AllOf(Universe universe, byte[] description)
     {
         var (shape, marks) = (new TreeShape(universe.Width), NodeMark.Decode(description).ToDictionary(mark => mark.Node));

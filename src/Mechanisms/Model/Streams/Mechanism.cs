@@ -24,7 +24,7 @@ internal abstract class Mechanism
         throw new InvalidOperationException("The kind accepted an ask that its mechanism cannot answer.");
 
     /// <summary>Private outputs beyond the releases, as of a published step, that anyone may see.</summary>
-    public virtual byte[]? Describe(long step) => null;
+    public virtual ValueTask<byte[]?> DescribeAsync(long step) => default;
 
     /// <summary>Writes the state whose size does not grow with the past. It is secret.</summary>
     public virtual void Save(ByteWriter writer)

@@ -25,7 +25,7 @@ public sealed class PredecessorTests
         Assert.Equal([2, 3, 4, 5], noise.Drawn.Keys.Where(at => at is { Purpose: NoisePurpose.Comparison, Node: 2 }).Select(at => at.Step));
         Assert.Equal([2, 3, 4], noise.Drawn.Keys.Where(at => at is { Purpose: NoisePurpose.Comparison, Node: 3 }).Select(at => at.Step));
         Assert.All(noise.Drawn.Values, law => Assert.Equal(5, law.Scale, 1e-6));
-        Assert.Equal(2 * 5, RuleOf(Sixteen with { Repeats = Repeats.Ignore }).Test.QueryScale, 1e-6);
+        Assert.Equal(4 + 1, RuleOf(Sixteen with { Repeats = Repeats.Ignore }).Test.QueryScale, 1e-6);
     }
 
     [Fact]
@@ -84,8 +84,8 @@ public sealed class PredecessorTests
     {
         var spec = Sixteen with { Universe = new(0, 63), Method = Method.Paper };
         var active = finished.Concat(heavy).SelectMany(node => Enumerable.Range(0, 7).Select(up => node >> up)).ToHashSet();
-        Releases.Answer Search(Ask ask, Func<ulong, ulong> view) => new MarkSearch((PredecessorKind)spec.CreateKind(), RuleOf(spec), 3, node =>
-            new NodeMark(node, active.Contains(view(node)) ? 1 : 0, finished.Contains(view(node)) ? 1 : 0)).Answer(ask);
+        Releases.Answer Search(Ask ask, Func<ulong, ulong> view) => Immediate.Result(new MarkSearch((PredecessorKind)spec.CreateKind(), RuleOf(spec), 3, node =>
+            new(new NodeMark(node, active.Contains(view(node)) ? 1 : 0, finished.Contains(view(node)) ? 1 : 0))).AnswerAsync(ask));
 
         Assert.Equal(2, RuleOf(spec).HeavyGroup(3));
         Assert.True(expected == Search(Ask.Predecessor(46), node => node).Value, description);

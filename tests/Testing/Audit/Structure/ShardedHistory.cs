@@ -1,7 +1,6 @@
 using ContinualDp.Binary;
 using ContinualDp.Events;
 using ContinualDp.Folding;
-using ContinualDp.Local;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Streams;
@@ -131,12 +130,9 @@ internal sealed class ShardedHistory
 
     private sealed class Host(NoiseSource noise, ShardedHistory history) : MechanismHost(noise), ITreeHost
     {
-        private LocalHost _tree;
-
         public override ValueTask<long[]> CountBelowAsync(long step, long[] points) =>
             new(Array.ConvertAll(points, point => history.CountBelow(step, point)));
 
-        public ValueTask<List<NodeMark>> VisitTreeAsync(NodeRule rule, NodeVisit visit) =>
-            (_tree ??= new LocalHost(Noise)).VisitTreeAsync(rule, visit);
+        public ITree TreeOf(NodeRule rule) => new LocalTree(rule, Noise);
     }
 }
