@@ -1,3 +1,4 @@
+using ContinualDp.Contracts;
 using ContinualDp.Predecessor;
 
 namespace ContinualDp.Grains.Tree;
@@ -33,6 +34,12 @@ internal sealed class LiveNode(NodeRecord record, long published)
     public async ValueTask<NodeVisit> TestAndStoreAsync(TreeSettings settings, NodeVisit visit)
     {
         var (state, testedBefore) = (record.State, record.State.TestedThrough);
+        if (visit.Last < testedBefore)
+        {
+            // Its sender can no longer publish it, and a stale child could answer it with a due step that no longer holds.
+            throw new GrainFaultException(ErrorReason.Unavailable, "Another activation has closed later steps. The request is safe to repeat.");
+        }
+
         var isChanged = settings.Test(state, visit);
         if (isChanged || _due <= state.TestedThrough)
         {
@@ -80,20 +87,26 @@ internal sealed class LiveNode(NodeRecord record, long published)
         if (heavyAt > 0 && children.Length > 0)
         {
             await Task.WhenAll(WakeAsync(0).AsTask(), children.Length > 1 ? WakeAsync(1).AsTask() : Task.CompletedTask);
-            await StoreChildrenDueAsync(visit.Last, children.Length);
+            await StoreChildrenDueAsync(visit, children.Length);
             due = Math.Min(due, _childrenDue.Take(children.Length).Min());
+        }
+
+        if (_isFresh)
+        {
+            // An earlier attempt at this run may have changed a child that this one had no cause to wake.
+            Array.Fill(_childrenKnown, visit.Last);
         }
 
         (Known, _isFresh) = (Math.Max(Known, visit.Last), false);
         return due;
     }
 
-    // A stored step that is too early only costs a visit, so it is renewed only where memory has just proved not to last.
-    private async ValueTask StoreChildrenDueAsync(long step, int children)
+    // Only elements can make a stored step too late. They always cause a write, whose ETag also stops a stale activation's.
+    // A step that is too early only costs a visit, so it is renewed only where memory has just proved not to last.
+    private async ValueTask StoreChildrenDueAsync(NodeVisit visit, int children)
     {
-        bool IsWorthRenewing(int side) => _isFresh && record.ChildrenDue[side] <= step && _childrenDue[side] > step + ShortestStoredSleep;
-        bool MustStore(int side) => _childrenDue[side] < record.ChildrenDue[side] || IsWorthRenewing(side);
-        if (MustStore(0) || (children > 1 && MustStore(1)))
+        bool IsWorthRenewing(int side) => _isFresh && record.ChildrenDue[side] <= visit.Last && _childrenDue[side] > visit.Last + ShortestStoredSleep;
+        if (!visit.Packed.IsEmpty || IsWorthRenewing(0) || (children > 1 && IsWorthRenewing(1)))
         {
             _childrenDue.CopyTo(record.ChildrenDue, 0);
             await record.CommitAsync();

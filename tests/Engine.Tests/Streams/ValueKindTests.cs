@@ -98,7 +98,7 @@ public sealed class ValueKindTests(ClusterFixture fixture) : ClusterTest(fixture
         var writes = Cluster.Storage.Writes;
         await stream.AdvanceAsync();
 
-        // Five are the step's own. The rest are the element's node, the few that noise makes fire, and parents of those that are due sooner.
+        // Five are the step's own. The rest are the element's path, and the few nodes that noise makes fire.
         Assert.InRange(Cluster.Storage.Writes - writes, 5, 50);
 
         await stream.DeleteAsync();

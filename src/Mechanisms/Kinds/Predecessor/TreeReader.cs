@@ -14,13 +14,12 @@ internal sealed class TreeReader(PredecessorKind kind, NodeRule rule, ITree tree
 
     public async ValueTask<Answers> AnswerAsync(IReadOnlyList<Ask> asks, long step)
     {
-        var search = new MarkSearch(kind, rule, step, async node => rule.IsTested(node) ? (await ReportOfAsync(node)).Mark.AsOf(step) : default);
         var answers = new Answer[asks.Count];
         foreach (var (index, ask) in asks.Index())
         {
             if (step != last || !_answers.TryGetValue(ask, out answers[index]))
             {
-                answers[index] = await search.AnswerAsync(ask);
+                answers[index] = await new MarkSearch(kind, rule, step, node => MarkOfAsync(node, step)).AnswerAsync(ask);
                 if (step == last)
                 {
                     Remember(_answers, ask, answers[index]);
@@ -41,6 +40,8 @@ internal sealed class TreeReader(PredecessorKind kind, NodeRule rule, ITree tree
 
         known[key] = value;
     }
+
+    private async ValueTask<NodeMark> MarkOfAsync(ulong node, long step) => rule.IsTested(node) ? (await ReportOfAsync(node)).Mark.AsOf(step) : default;
 
     private async ValueTask<NodeReport> ReportOfAsync(ulong node)
     {
