@@ -71,7 +71,8 @@ public sealed class PrivateStreams
     /// <param name="period">A day, week or month; or a duration, which is counted from the start of the first stream.</param>
     /// <param name="zone">The zone of days, weeks and months, as in <see cref="Schedule.Zone"/>.</param>
     /// <param name="cancellationToken">Stops waiting.</param>
-    public Task<BudgetInfo> CreatePeriodBudgetAsync(string name, PrivacyBudget total, StepSpan period, string? zone = null, CancellationToken cancellationToken = default)
+    public Task<BudgetInfo> CreatePeriodBudgetAsync(
+        string name, PrivacyBudget total, StepSpan period, string? zone = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(period);
         return DeclareBudgetAsync(name, total, PrivacyUnit.User, period, zone, cancellationToken);
@@ -81,7 +82,8 @@ public sealed class PrivateStreams
     public async Task<BudgetInfo> GetBudgetAsync(string name, CancellationToken cancellationToken = default) =>
         new(name, await Retrier.CallAsync(Budget(name).GetAsync, cancellationToken));
 
-    internal async Task<BudgetInfo> DeclareBudgetAsync(string name, PrivacyBudget total, PrivacyUnit unit, StepSpan? period, string? zone, CancellationToken token)
+    internal async Task<BudgetInfo> DeclareBudgetAsync(
+        string name, PrivacyBudget total, PrivacyUnit unit, StepSpan? period, string? zone, CancellationToken token)
     {
         ArgumentNullException.ThrowIfNull(total);
         Names.RequireDefined(unit, "Unit");

@@ -116,7 +116,8 @@ internal sealed class BudgetGrain(RecordStore store) : GuardedGrain, IBudgetGrai
         return charge with { From = periods.Floor(start), Until = schedule.Horizon is { } last ? periods.Ceiling(schedule.EndOf(last)!.Value) : null };
     }
 
-    private ContinualDpException Conflict(string cause, string? property = null) => new(ErrorReason.Conflict, $"The budget '{Name}' {cause}") { Property = property };
+    private ContinualDpException Conflict(string cause, string? property = null) =>
+        new(ErrorReason.Conflict, $"The budget '{Name}' {cause}") { Property = property };
 
     private ContinualDpException NotFound() => new(ErrorReason.NotFound, $"There is no budget named '{Name}'. Create it first.");
 }

@@ -31,8 +31,7 @@ internal sealed class KeyPartGrain(RecordStore store) : GuardedGrain, IKeyPartGr
 
         var tops = await record.ReadTopsAsync(first, last);
         _loaded = (record, part);
-        return tops.Length == thresholds.Value.Length ? tops.AsImmutable() : throw new GrainFaultException(
-            ErrorReason.Unavailable, "A part of the keys is at another step than its stream. If this lasts, part of the storage has gone back in time; close the stream.");
+        return tops.Length == thresholds.Value.Length ? tops.AsImmutable() : throw OutOfStep();
     }
 
     public async Task EraseAsync()
@@ -45,6 +44,10 @@ internal sealed class KeyPartGrain(RecordStore store) : GuardedGrain, IKeyPartGr
 
         DeactivateOnIdle();
     }
+
+    private static GrainFaultException OutOfStep() => new(
+        ErrorReason.Unavailable,
+        "A part of the keys is at another step than its stream. If this lasts, part of the storage has gone back in time; close the stream.");
 
     private async Task CloseAsync(KeyPartSettings settings, KeyPartRecord record, KeyPart part, long[] thresholds)
     {

@@ -7,7 +7,8 @@ namespace ContinualDp.Http.Bodies;
 // What the routes answer. Property names are part of the HTTP contract, and no view holds exact data.
 
 internal sealed record StreamSummary(
-    string Name, string Kind, StreamStatus Status, long Step, string? Time, long? Steps, StepClock Clock, Method Method, decimal Epsilon, decimal Delta, string Per)
+    string Name, string Kind, StreamStatus Status, long Step, string? Time, long? Steps,
+    StepClock Clock, Method Method, decimal Epsilon, decimal Delta, string Per)
 {
     public static StreamSummary Of(StreamLink link, StreamProgress progress) => new(
         link.Name,
@@ -54,13 +55,17 @@ internal sealed record StepRelease(long Step, string? Time, IReadOnlyList<Series
     public static StepRelease Of(Release release) => new(
         release.Step,
         ReleaseText.Time(release.Time),
-        [.. release.Values.Select(value => new SeriesValue(value.Series, value.DecimalValue, ReleaseText.Rounded(value.StandardError), value.DecimalBound, value.Label))])
+        [.. release.Values.Select(SeriesValue.Of)])
     {
         AbsentBelow = release.AbsentBelow,
     };
 }
 
-internal sealed record SeriesValue(string Series, decimal? Value, decimal? Stderr, decimal? Bound, string? Label);
+internal sealed record SeriesValue(string Series, decimal? Value, decimal? Stderr, decimal? Bound, string? Label)
+{
+    public static SeriesValue Of(ReleasedValue value) =>
+        new(value.Series, value.DecimalValue, ReleaseText.Rounded(value.StandardError), value.DecimalBound, value.Label);
+}
 
 internal sealed record PostResult(IReadOnlyList<SkippedEvent> Skipped);
 
@@ -82,7 +87,8 @@ internal sealed record Plan(Method Method, IReadOnlyList<Forecast> Methods, stri
 internal sealed record Forecast(Method Method, decimal? Bound, decimal? Stderr, string? Note);
 
 internal sealed record Budget(
-    string Name, decimal Epsilon, decimal Delta, PrivacyUnit Per, string? Period, string? Zone, decimal RemainingEpsilon, decimal RemainingDelta, IReadOnlyList<StreamCharge> Charges)
+    string Name, decimal Epsilon, decimal Delta, PrivacyUnit Per, string? Period, string? Zone,
+    decimal RemainingEpsilon, decimal RemainingDelta, IReadOnlyList<StreamCharge> Charges)
 {
     public static Budget Of(BudgetInfo info) => new(
         info.Name,

@@ -46,33 +46,8 @@ internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBi
 
     /// <summary>A segment that never ends, with the weights that give the last <paramref name="window"/> steps the least error.</summary>
     /// <remarks>The tails die away after about a window, so the strategy's size has a limit, and the noise does not grow with age.</remarks>
-    public static FactorizedSegment ForWindow(long window, Allowance allowance, Contribution contribution)
-    {
-        double Cost(long[] tried) => (1 + Tails(tried).SumOfSquares(Limits.Horizon)) * SquaredWindowWeights(Tails(tried).SummedInverse(), window, Limits.Horizon);
-        var weights = window == 1 ? [] : FitWeights(TailsFor(window));
-        var cost = Cost(weights);
-        for (var factor = 2.0; factor > 1.02; factor = Math.Sqrt(factor))
-        {
-            for (var before = double.MaxValue; cost < 0.9999 * before;)
-            {
-                before = cost;
-                foreach (var (tail, change) in Enumerable.Range(0, weights.Length).SelectMany(tail => new[] { (tail, factor), (tail, 1 / factor) }))
-                {
-                    long[] tried = [.. weights];
-                    tried[tail] = Math.Max(1, (long)(tried[tail] * change));
-                    if (FallsSmoothly(tried) && Cost(tried) is var triedCost && triedCost < cost)
-                    {
-                        (weights, cost) = (tried, triedCost);
-                    }
-                }
-            }
-        }
-
-        return WithWeights(Limits.Horizon, weights, allowance, contribution);
-    }
-
-    // The tails, taken back to lag 0, stay under the 1 there. The strategy then falls, and its inverse has the poles that GeometricSum looks for.
-    private static bool FallsSmoothly(long[] weights) => Tails(weights) is var tails && tails.Weights.Zip(tails.Gaps, (weight, gap) => weight / (1 - gap)).Sum() < 0.999;
+    public static FactorizedSegment ForWindow(long window, Allowance allowance, Contribution contribution) =>
+        WithWeights(Limits.Horizon, window == 1 ? [] : WindowWeights.Tune(FitWeights(TailsFor(window)), window), allowance, contribution);
 
     private static int TailsFor(long steps) => (BitOperations.Log2((ulong)steps) + 3) / 2;
 
@@ -100,7 +75,7 @@ internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBi
     public override void DescribeWindow(long before, long through, NoiseSum error)
     {
         var (gridPoint, window) = (Math.ScaleB(1, -GridBits), through - before);
-        error.AddGaussian(Math.Pow(Sigma * gridPoint, 2) * SquaredWindowWeights(_errorWeights, window, through));
+        error.AddGaussian(Math.Pow(Sigma * gridPoint, 2) * WindowWeights.SquaredError(_errorWeights, window, through));
 
         // The summed inverse falls from 1 and stays positive, so a window's weights have sizes that add up to at most twice the window.
         error.AddOffset(_roundingError * gridPoint * 2 * window);
@@ -108,15 +83,11 @@ internal sealed record FactorizedSegment(long Length, long[] Weights, int GridBi
         error.AddRounding();
     }
 
-    // A draw of j steps ago has the weight s(j) inside the window, and s(j) - s(j - window) before it.
-    private static double SquaredWindowWeights(GeometricSum summedInverse, long window, long steps) =>
-        summedInverse.SumOfSquares(window) + summedInverse.ChangeOver(window).SumOfSquares(steps - window);
-
     /// <summary>How far, in grid points, the integer response can be from the exact one: under 1 a step in each tail, fading at its rate, and 1 for the last shift.</summary>
     private static double RoundingError(int tails, long length) =>
         1 + Math.ScaleB(Enumerable.Range(0, tails).Sum(tail => Math.Min(length, 1L << DecayBits(tail))), -WeightBits);
 
-    private static GeometricSum Tails(long[] weights) =>
+    public static GeometricSum Tails(long[] weights) =>
         new([.. weights.Select(weight => Math.ScaleB(weight, -WeightBits))], [.. weights.Select((_, tail) => Math.ScaleB(1, -DecayBits(tail)))]);
 
     // binom(2n, n)/4^n is the integral of r^(n - 1/2) (1 - r)^(-1/2) / pi over r. The trapezoid rule in ln(1 - r) gives the

@@ -43,7 +43,8 @@ internal sealed class Tally(CountingPlan plan, Cycles? resets)
         if ((Int128?)kind.Summed.Window * columns > Limits.ValuesAtOnce)
         {
             throw ContinualDpException.Invalid(
-                $"A window's steps times its {Limits.Text(columns)} sums must be at most {Limits.Text(Limits.ValuesAtOnce)}. Use longer steps.", nameof(StreamSpec.Window));
+                $"A window's steps times its {Limits.Text(columns)} sums must be at most {Limits.Text(Limits.ValuesAtOnce)}. Use longer steps.",
+                nameof(StreamSpec.Window));
         }
     }
 

@@ -20,7 +20,7 @@ internal sealed class CardinalityKind : StreamKind
     private readonly CardinalitySpec _spec;
 
     public CardinalityKind(CardinalitySpec spec)
-        : base(spec.Period is null ? spec : throw ContinualDpException.Invalid("A set hides a member for life, and has no periods. For users in a period, use a counter that counts users.", nameof(spec.Period)))
+        : base(WithoutPeriod(spec))
     {
         _spec = spec;
         Names.RequireDefined(spec.Protect, nameof(spec.Protect));
@@ -89,4 +89,8 @@ internal sealed class CardinalityKind : StreamKind
                 : Candidate.Unfit(Method.Capped, "needs a cap on changes per member"),
         ];
     }
+
+    // Checked first, since the general rule would ask for a cap that a set does not take.
+    private static CardinalitySpec WithoutPeriod(CardinalitySpec spec) => spec.Period is null ? spec : throw ContinualDpException.Invalid(
+        "A set hides a member for life, and has no periods. For users in a period, use a counter that counts users.", nameof(spec.Period));
 }

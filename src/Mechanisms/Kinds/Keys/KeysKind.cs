@@ -52,7 +52,12 @@ internal sealed class KeysKind : StreamKind
 
     public override void Encode(in RawEvent raw, List<Change> changes, List<string> keys)
     {
-        var amount = raw.Number < 0 ? throw ContinualDpException.Invalid("The amount is negative, which a keys stream does not take.") : Amounts.Of(raw, _spec.MaxAmount);
+        if (raw.Number < 0)
+        {
+            throw ContinualDpException.Invalid("The amount is negative, which a keys stream does not take.");
+        }
+
+        var amount = Amounts.Of(raw, _spec.MaxAmount);
         for (var i = 0; i < (raw.Categories?.Count ?? 1) && keys.Count < _spec.MaxCategoriesPerEvent; i++)
         {
             if (KeyText.Canonical(raw.Categories is null ? raw.Category : raw.Categories[i]) is { } key && !keys.Contains(key))
@@ -72,7 +77,9 @@ internal sealed class KeysKind : StreamKind
     public override IReadOnlyList<string> SeriesOf(IReadOnlyList<Ask> asks)
     {
         RequireAskCount(asks, least: 1);
-        return [.. asks.Select(ask => ask.Type == AskType.Key ? KeyText.Canonical(ask.Name)! : throw AskParser.Refuse(ask, "does not fit a keys stream, which answers key:TEXT"))];
+        return asks.FirstOrDefault(ask => ask.Type != AskType.Key) is { } other
+            ? throw AskParser.Refuse(other, "does not fit a keys stream, which answers key:TEXT")
+            : [.. asks.Select(ask => KeyText.Canonical(ask.Name)!)];
     }
 
     // The release is all that an answer looks at, so a hidden key cannot be told from one never seen.

@@ -22,7 +22,8 @@ internal static class MeasureForecast
         var leading = forecasts.Where(forecast => forecast.Ask.Type != AskType.Total).DefaultIfEmpty(forecasts[0]).First().Answer;
         var bound = leading.DecimalBound ?? kind.Grid.Universe.High - kind.Grid.Universe.Low;
         var each = string.Join(", ", forecasts.Take(MostInNote).Select(forecast => $"{forecast.Ask} {Words(kind, forecast.Ask, forecast.Answer)}"));
-        return new Prediction(long.CreateSaturating(Math.Ceiling(bound)), leading.StandardError, $"for {Limits.Text(events)} evenly spread values in a figure: {each}")
+        var note = $"for {Limits.Text(events)} evenly spread values in a figure: {each}";
+        return new Prediction(long.CreateSaturating(Math.Ceiling(bound)), leading.StandardError, note)
         {
             DecimalBound = bound,
             Usual = long.CreateSaturating(Math.Ceiling(reader.Buckets?.CountBound ?? reader.Totals!.CountBound)),

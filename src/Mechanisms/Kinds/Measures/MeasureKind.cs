@@ -23,11 +23,13 @@ internal sealed class MeasureKind : StreamKind
     public MeasureKind(MeasureSpec spec)
         : base(spec, Powers.Windows | Powers.CapEach)
     {
-        Grid = new ValueGrid(spec.Universe ?? throw ContinualDpException.Invalid("The universe is missing. It is never taken from the data.", nameof(spec.Universe)));
+        Grid = new ValueGrid(spec.Universe
+            ?? throw ContinualDpException.Invalid("The universe is missing. It is never taken from the data.", nameof(spec.Universe)));
         Names.RequireDefined(Spacing = spec.Spacing, nameof(Spacing));
         if (Spacing == Spacing.Log && (spec.Universe.Low <= 0 || spec.Universe.Low * WidestRatio < spec.Universe.High))
         {
-            throw ContinualDpException.Invalid("Log spacing needs a universe that begins above 0, and ends at most 10^9 times as high, such as 1..100000.", nameof(spec.Universe));
+            throw ContinualDpException.Invalid(
+                "Log spacing needs a universe that begins above 0, and ends at most 10^9 times as high, such as 1..100000.", nameof(spec.Universe));
         }
 
         Limits.Require(Cap, 1, MostEvents, "For a measure, the cap on events per user", nameof(spec.MaxEventsPerUser));
@@ -81,9 +83,10 @@ internal sealed class MeasureKind : StreamKind
         }
     }
 
-    public override IEnumerable<Candidate> Candidates() => ((Method[])[Method.Tree, Method.Factorized]).Select(method => Tally.Obstacle(method, this) is { } obstacle
-        ? Candidate.Unfit(method, obstacle)
-        : Candidate.Of(method, () => MeasurePlan.For(this, method), plan => MeasureForecast.Of(this, plan)));
+    public override IEnumerable<Candidate> Candidates() =>
+        ((Method[])[Method.Tree, Method.Factorized]).Select(method => Tally.Obstacle(method, this) is { } obstacle
+            ? Candidate.Unfit(method, obstacle)
+            : Candidate.Of(method, () => MeasurePlan.For(this, method), plan => MeasureForecast.Of(this, plan)));
 
     public override ExactStatistic CreateExact(SortedCounts values)
     {

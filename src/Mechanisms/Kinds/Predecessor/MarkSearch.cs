@@ -23,7 +23,9 @@ internal sealed class MarkSearch(PredecessorKind kind, NodeRule rule, long step,
         var above = ask.Type == AskType.Predecessor ? null : await FindAsync(point, Up);
         var distance = new[] { point - below, above - point }.Min();
         var reach = distance ?? last;
-        var most = await MostInAsync(TreeShape.Root, ask.Type == AskType.Successor ? point : point - reach, ask.Type == AskType.Predecessor ? point : point + reach);
+        var low = ask.Type == AskType.Successor ? point : point - reach;
+        var high = ask.Type == AskType.Predecessor ? point : point + reach;
+        var most = await MostInAsync(TreeShape.Root, low, high);
         return new Answer(ask.Type == AskType.Nearest ? distance : kind.Universe.Low + (below ?? above), long.CreateSaturating(most));
     }
 

@@ -69,7 +69,8 @@ internal sealed record NodeRule(long Width, SparseVector Test, Margin[] Margins,
             new PaperConstants(countScale, allowance.Epsilon, failure.Total / 6));
     }
 
-    public override Mechanism Start(StreamKind kind, MechanismHost host) => new PredecessorMechanism((PredecessorKind)kind, this, ((ITreeHost)host).TreeOf(this));
+    public override Mechanism Start(StreamKind kind, MechanismHost host) =>
+        new PredecessorMechanism((PredecessorKind)kind, this, ((ITreeHost)host).TreeOf(this));
 
     public bool IsTested(ulong node) => !(TreeShape.Depth(node) >= TestedLevels);
 

@@ -74,7 +74,8 @@ internal sealed class NodeState(ulong node)
         }
 
         var (depth, count, first) = (TreeShape.Depth(node), _count + CountNoise(rule, noise), TestedThrough + 1);
-        var due = rule.Test.FirstFiring(noise, new TestAddress(node, Lane: FinishedLane), first, first + steps, step => count - rule.FinishedThreshold(depth, step));
+        var due = rule.Test.FirstFiring(
+            noise, new TestAddress(node, Lane: FinishedLane), first, first + steps, step => count - rule.FinishedThreshold(depth, step));
         return rule.Paper is null || Mark.HeavyAt > 0
             ? due
             : rule.Test.FirstFiring(noise, new TestAddress(node, Lane: HeavyLane), first, due, step => count - rule.HeavyThreshold(depth, step));

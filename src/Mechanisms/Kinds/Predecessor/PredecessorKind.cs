@@ -54,6 +54,7 @@ internal sealed class PredecessorKind : ValueKind
         // Where they bunch, a search passes up to two unfinished nodes a level on its way, and one for the nearest goes both ways.
         var perSide = Enumerable.Range(0, rule.Shape.Levels).Aggregate(Int128.One, (sum, level) => sum + 2 * rule.MostInUnfinished(level, PlannedSteps));
         var most = Int128.Min(2 * perSide, Repeats == Repeats.Ignore ? Universe.Width : long.MaxValue);
-        return new Prediction((long)most, Assumption: $"about {Limits.Text(Math.Min(usual, (long)most))} for {Limits.Text(Expected)} evenly spread elements") { Usual = usual };
+        var note = $"about {Limits.Text(Math.Min(usual, (long)most))} for {Limits.Text(Expected)} evenly spread elements";
+        return new Prediction((long)most, Assumption: note) { Usual = usual };
     }
 }

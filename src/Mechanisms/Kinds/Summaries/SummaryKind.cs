@@ -28,7 +28,10 @@ internal sealed class SummaryKind : CategoryKind
     /// <param name="noiseBound">The largest bound of a count after any number of intervals.</param>
     /// <param name="growth">The most that a query can then have grown unnoticed.</param>
     public Prediction Predict(long usual, long noiseBound, Int128 growth) =>
-        new(Asks.LargestBound(noiseBound, growth), Assumption: $"about {Limits.Text(usual)} if the largest answer is about {Limits.Text(Expected)}") { Usual = usual };
+        new(Asks.LargestBound(noiseBound, growth), Assumption: $"about {Limits.Text(usual)} if the largest answer is about {Limits.Text(Expected)}")
+        {
+            Usual = usual,
+        };
 
     public override IEnumerable<Candidate> Candidates() =>
     [

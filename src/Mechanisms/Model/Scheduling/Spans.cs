@@ -22,7 +22,8 @@ internal static class Spans
 
         if (window.Unit == CalendarUnit.Month)
         {
-            throw ContinualDpException.Invalid("Months differ in length, so a window cannot be one. Give 30d or a number of steps, or reset each month.", Window);
+            throw ContinualDpException.Invalid(
+                "Months differ in length, so a window cannot be one. Give 30d or a number of steps, or reset each month.", Window);
         }
 
         var steps = window.StepCount ?? StepsIn(window.Duration ?? CalendarGrid.UsualLength(window.Unit!.Value), schedule, Window);
@@ -52,7 +53,8 @@ internal static class Spans
         if (schedule.Calendar == CalendarUnit.Month || duration.Ticks % length.Ticks != 0)
         {
             var step = schedule.Calendar is { } unit ? $"a {unit.Name()}" : Durations.Format(length);
-            throw ContinualDpException.Invalid($"{Durations.Format(duration)} is no whole number of steps of {step}. Give one that is, or a number of steps.", property);
+            throw ContinualDpException.Invalid(
+                $"{Durations.Format(duration)} is no whole number of steps of {step}. Give one that is, or a number of steps.", property);
         }
 
         Limits.Require(duration.Ticks / length.Ticks, 1, Limits.Horizon, "The steps of a span", property);

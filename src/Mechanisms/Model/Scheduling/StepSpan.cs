@@ -82,7 +82,9 @@ public sealed record StepSpan
 
             // Other durations in JSON are written as 01:00:00, so that form is read too.
             var text = reader.GetString()!;
-            return text.AsSpan().Count(':') == 2 && TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var duration) ? Of(duration) : Parse(text);
+            return text.AsSpan().Count(':') == 2 && TimeSpan.TryParseExact(text, "c", CultureInfo.InvariantCulture, out var duration)
+                ? Of(duration)
+                : Parse(text);
         }
 
         public override void Write(Utf8JsonWriter writer, StepSpan value, JsonSerializerOptions options) => writer.WriteStringValue(value.ToString());

@@ -16,7 +16,8 @@ internal static class ZoneDatabase
             return zone;
         }
 
-        return DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(id => id.Contains('/', StringComparison.Ordinal) && id.Equals(zone, StringComparison.OrdinalIgnoreCase))
+        var withArea = DateTimeZoneProviders.Tzdb.Ids.Where(id => id.Contains('/', StringComparison.Ordinal));
+        return withArea.FirstOrDefault(id => id.Equals(zone, StringComparison.OrdinalIgnoreCase))
             ?? throw ContinualDpException.Invalid("The zone must be an IANA zone such as Europe/Paris, UTC, or an offset such as +01:00.", Property);
     }
 

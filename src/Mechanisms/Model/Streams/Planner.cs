@@ -20,7 +20,8 @@ internal static class Planner
         var chosen = Pick(kind, candidates);
         var noisy = NoiseWarning(kind, chosen.Prediction);
         string?[] warnings = [kind.Spec.Privacy.Epsilon > 10 ? "An epsilon above 10 protects very little." : null, noisy];
-        return new StreamPlan(chosen.Method, [.. candidates.Select(candidate => Forecast(kind, candidate))], Wording.Protection(kind), Wording.Promise(kind), [.. warnings.OfType<string>()])
+        var forecasts = candidates.ConvertAll(candidate => Forecast(kind, candidate));
+        return new StreamPlan(chosen.Method, forecasts, Wording.Protection(kind), Wording.Promise(kind), [.. warnings.OfType<string>()])
         {
             Figures = Wording.Figures(kind),
             GuessWarning = kind.Yardstick is null ? noisy : null,
@@ -41,7 +42,8 @@ internal static class Planner
         var method = kind.Spec.Method;
         if (method == Method.Auto)
         {
-            return candidates.Where(candidate => candidate.Obstacle is null).MinBy(candidate => (candidate.Prediction.Usual, candidate.Prediction.StandardError))!;
+            var fitting = candidates.Where(candidate => candidate.Obstacle is null);
+            return fitting.MinBy(candidate => (candidate.Prediction.Usual, candidate.Prediction.StandardError))!;
         }
 
         var named = candidates.Find(candidate => candidate.Method == method) ?? throw ContinualDpException.Invalid(

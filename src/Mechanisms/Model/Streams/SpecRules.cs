@@ -34,7 +34,8 @@ internal static class SpecRules
         var lacksWindows = !powers.HasFlag(Powers.Windows);
         Refuse(lacksWindows && spec.Window is not null, $"The kind {kind} has no windows.", nameof(spec.Window));
         Refuse(lacksWindows && spec.Reset is not null, $"The kind {kind} has no resets.", nameof(spec.Reset));
-        Refuse(!powers.HasFlag(Powers.CapEach) && spec.MaxEventsPerCategory is not null, $"The kind {kind} has no cap for each category.", nameof(spec.MaxEventsPerCategory));
+        var capsEachInVain = !powers.HasFlag(Powers.CapEach) && spec.MaxEventsPerCategory is not null;
+        Refuse(capsEachInVain, $"The kind {kind} has no cap for each category.", nameof(spec.MaxEventsPerCategory));
         Refuse(!powers.HasFlag(Powers.CountUsers) && spec.Count == Counted.Users, $"The kind {kind} cannot count users.", nameof(spec.Count));
     }
 
