@@ -35,7 +35,7 @@ internal sealed record KeyRule(CountingPlan Plan, long Floor, double Level, long
     public const double MostKeys = 1e9;
 
     // A floor of this part of the threshold costs little accuracy, and spares the long tail of rare keys.
-    private const int ThresholdPerFloor = 16;
+    private const int ThresholdPerFloor = 32;
 
     public static KeyRule For(KeysKind kind, Method method)
     {
