@@ -78,15 +78,20 @@ internal sealed class BalancedTreeNoise : SegmentNoise
 
         for (var column = 0; column < shifts.Length; column++)
         {
-            shifts[column] = (shifts[column] * _unit + _shifts[level][column]) / _tree.Arity;
+            shifts[column] = DivRem(shifts[column] * _unit + _shifts[level][column], _tree.Arity).Whole;
             if (areLeaves)
             {
                 // Split once for all the leaves, so that a step needs no division.
-                var (whole, fraction) = Int128.DivRem(shifts[column], _unit);
-                (shifts[column], _leafFractions[column]) = fraction < 0 ? (whole - 1, (long)fraction + _unit) : (whole, (long)fraction);
+                var (whole, fraction) = DivRem(shifts[column], _unit);
+                var borrow = fraction >> 63;
+                (shifts[column], _leafFractions[column]) = (whole + borrow, fraction + (borrow & _unit));
             }
         }
     }
+
+    // Nearly all noise fits 64 bits, where dividing is many times faster.
+    private static (Int128 Whole, long Remainder) DivRem(Int128 number, long divisor) =>
+        number == (long)number ? Math.DivRem((long)number, divisor) : (number / divisor, (long)(number % divisor));
 
     private void Draw(int level, long offset, Span<Int128> values) => _noise.Fill(_tree.LawOf(level), level, offset, values);
 

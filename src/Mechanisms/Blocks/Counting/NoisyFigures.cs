@@ -18,13 +18,14 @@ internal abstract class NoisyFigures
 
     public abstract void Load(ByteReader reader);
 
+    protected static long Saturated(Int128 sum) => sum == (long)sum ? (long)sum : long.CreateSaturating(sum);
+
     protected static long[] Saturated(ReadOnlySpan<Int128> sums)
     {
         var values = GC.AllocateUninitializedArray<long>(sums.Length);
         for (var column = 0; column < values.Length; column++)
         {
-            var sum = sums[column];
-            values[column] = sum == (long)sum ? (long)sum : long.CreateSaturating(sum);
+            values[column] = Saturated(sums[column]);
         }
 
         return values;

@@ -33,13 +33,15 @@ internal sealed class WindowTotals : NoisyFigures
             return rises;
         }
 
-        for (var column = 0; column < rises.Length; column++)
+        // The figures take the place of the rises, which saves a pass and an array as wide as the stream.
+        var leaving = Journal.Push(ByteWriter.Bytes(writer => writer.Numbers(rises))) is { } old ? new ByteReader(old) : null;
+        var figures = rises.AsSpan();
+        for (var column = 0; column < figures.Length; column++)
         {
-            _sums[column] += rises[column];
+            figures[column] = Saturated(_sums[column] += (Int128)figures[column] - (leaving?.Number() ?? 0));
         }
 
-        Apply(Journal.Push(ByteWriter.Bytes(writer => writer.Numbers(rises))), -1);
-        return Saturated(_sums);
+        return rises;
     }
 
     public override void Save(ByteWriter writer) => _running.SaveNoise(writer);

@@ -27,7 +27,7 @@ internal sealed class Buckets
 
     // Of the category at hand: the count below each edge, and the same made monotone.
     private readonly double[] _below = new double[Count + 1];
-    private readonly double[] _monotone = new double[Count + 1];
+    private readonly Monotone _monotone = new(Count - 1);
 
     public Buckets(MeasureKind kind, long[] edges, double standardError, Reach reach)
     {
@@ -60,7 +60,7 @@ internal sealed class Buckets
         foreach (var (key, copies) in values)
         {
             var (group, offset) = MeasureKind.Split(key);
-            var bucket = Array.BinarySearch(edges, offset) is var place && place < 0 ? ~place - 1 : place;
+            var bucket = BucketOf(edges, offset);
             changes.Add(new Change((long)Columns * group + bucket / Arity, copies));
             changes.Add(new Change((long)Columns * group + Arity + bucket, copies));
         }
@@ -89,8 +89,7 @@ internal sealed class Buckets
 
         if (below > _countBound)
         {
-            Monotone.Fit(_below.AsSpan(1, Count - 1), _monotone.AsSpan(1, Count - 1), 0, below);
-            _monotone[Count] = below;
+            _monotone.Fit(_below.AsSpan(1, Count - 1), below);
         }
     }
 
@@ -102,13 +101,22 @@ internal sealed class Buckets
             : default;
     }
 
+    // Bisection without branches, which values would make unpredictable.
+    private static int BucketOf(long[] edges, long offset)
+    {
+        var bucket = 0;
+        for (var half = Count / 2; half > 0; half >>= 1)
+        {
+            bucket += half & ~(int)((offset - edges[bucket + half]) >> 63);
+        }
+
+        return bucket;
+    }
+
     private Answer Quantile(double rank)
     {
-        var (bucket, lowest, highest) = (0, Count - 1, 1);
-        while (bucket < Count - 1 && _monotone[bucket + 1] < rank)
-        {
-            bucket++;
-        }
+        var (bucket, before, after) = _monotone.Below(rank);
+        var (lowest, highest) = (Count - 1, 1);
 
         // Fewer values than the rank surely lie below the one edge, and no fewer below the other.
         while (lowest > 0 && _below[lowest] >= rank - _rankBound)
@@ -121,7 +129,7 @@ internal sealed class Buckets
             highest++;
         }
 
-        var value = Within(bucket, (rank - _monotone[bucket]) / (_monotone[bucket + 1] - _monotone[bucket]));
+        var value = Within(bucket, (rank - before) / (after - before));
         var bound = Math.Max(value - ValueAt(lowest), ValueAt(highest) - value) + _kind.Grid.Distance(1);
         return Releases.Answer.Rounded(value, Math.Abs(bound), DecimalsAt(value));
     }

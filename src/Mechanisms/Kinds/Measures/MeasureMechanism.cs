@@ -11,6 +11,9 @@ namespace ContinualDp.Measures;
 /// <summary>Runs a measure's tallies, and keeps their last figures for later asks. The argument is with <see cref="MeasurePlan"/>.</summary>
 internal sealed class MeasureMechanism : Mechanism
 {
+    // Their changes then stay off the heap of large objects.
+    private const int ValuesAtOnce = 1024;
+
     private readonly MeasureKind _kind;
     private readonly MeasurePlan _plan;
     private readonly NoisyFigures? _sums;
@@ -68,8 +71,13 @@ internal sealed class MeasureMechanism : Mechanism
 
     private Answers Close(Change[] values)
     {
-        _sums?.Add(CollectionsMarshal.AsSpan(Totals.ChangesOf(_kind, values)));
-        _buckets?.Add(CollectionsMarshal.AsSpan(Buckets.ChangesOf(_plan.Edges!, values)));
+        for (var start = 0; start < values.Length; start += ValuesAtOnce)
+        {
+            var some = values.AsSpan(start, Math.Min(ValuesAtOnce, values.Length - start));
+            _sums?.Add(CollectionsMarshal.AsSpan(Totals.ChangesOf(_kind, some)));
+            _buckets?.Add(CollectionsMarshal.AsSpan(Buckets.ChangesOf(_plan.Edges!, some)));
+        }
+
         _last = new Figures(_last.Step + 1, _sums?.Advance() ?? [], _buckets?.Advance() ?? []);
         return Answer(_kind.Asks, _last);
     }

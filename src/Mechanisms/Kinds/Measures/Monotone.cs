@@ -1,31 +1,49 @@
 namespace ContinualDp.Measures;
 
-internal static class Monotone
+/// <summary>The sequence that never falls and is closest to some numbers in least squares, kept between 0 and a limit.</summary>
+/// <remarks>Neighbouring runs that are out of order are pooled into their mean until none are.</remarks>
+internal sealed class Monotone(int mostNumbers)
 {
-    /// <summary>The sequence that never falls and is closest to these numbers in least squares, kept between two limits.</summary>
-    /// <remarks>Neighbouring runs that are out of order are pooled into their mean until none are.</remarks>
-    public static void Fit(ReadOnlySpan<double> numbers, Span<double> fitted, double least, double most)
+    private readonly (double Sum, double Length)[] _runs = new (double, double)[mostNumbers];
+    private int _count;
+    private double _limit;
+
+    public void Fit(ReadOnlySpan<double> numbers, double limit)
     {
-        Span<double> sums = stackalloc double[numbers.Length];
-        Span<int> lengths = stackalloc int[numbers.Length];
-        var runs = 0;
+        var runs = _runs;
+        var count = 0;
         foreach (var number in numbers)
         {
-            var (sum, length) = (number, 1);
-            for (; runs > 0 && sums[runs - 1] * length > sum * lengths[runs - 1]; runs--)
+            var (sum, length) = (number, 1.0);
+            for (; count > 0 && runs[count - 1].Sum * length > sum * runs[count - 1].Length; count--)
             {
-                (sum, length) = (sum + sums[runs - 1], length + lengths[runs - 1]);
+                (sum, length) = (sum + runs[count - 1].Sum, length + runs[count - 1].Length);
             }
 
-            (sums[runs], lengths[runs]) = (sum, length);
-            runs++;
+            runs[count++] = (sum, length);
         }
 
-        for (var run = 0; run < runs; run++)
-        {
-            least = Math.Clamp(sums[run] / lengths[run], least, most);
-            fitted[..lengths[run]].Fill(least);
-            fitted = fitted[lengths[run]..];
-        }
+        (_count, _limit) = (count, limit);
     }
+
+    /// <summary>How many fitted numbers are below a level, the last of those or else 0, and the next or else the limit.</summary>
+    public (int Count, double Before, double After) Below(double level)
+    {
+        var (run, end) = (0, _count);
+        while (run < end)
+        {
+            var middle = (run + end) / 2;
+            (run, end) = Mean(middle) < level ? (middle + 1, end) : (run, middle);
+        }
+
+        var count = 0;
+        foreach (var (_, length) in _runs.AsSpan(0, run))
+        {
+            count += (int)length;
+        }
+
+        return (count, run == 0 ? 0 : Mean(run - 1), run == _count ? _limit : Mean(run));
+    }
+
+    private double Mean(int run) => Math.Clamp(_runs[run].Sum / _runs[run].Length, 0, _limit);
 }
