@@ -27,6 +27,39 @@ public sealed class FaultSimulationTests
             Assert.Equal(3, specs.FindAll(feature).DistinctBy(spec => (spec.Window is null, spec.Reset is null)).Count()));
     }
 
+    [Theory]
+    [InlineData(typeof(KeysSpec))]
+    [InlineData(typeof(MeasureSpec))]
+    public void Keys_and_measures_reach_every_coverage_with_each_method_and_cap(Type kind)
+    {
+        var specs = Enumerable.Range(0, Schedules).Select(seed => Workloads.For(seed).Spec).Where(kind.IsInstanceOfType).ToList();
+        Func<StreamSpec, object>[] features = [spec => spec.Method, spec => spec.MaxEventsPerUser is null, spec => spec.Shards > 1];
+
+        Assert.All(features, feature =>
+            Assert.Equal(6, specs.DistinctBy(spec => (feature(spec), spec.Window is null, spec.Reset is null)).Count()));
+    }
+
+    [Fact]
+    public void Keys_count_users_under_every_coverage()
+    {
+        var specs = Enumerable.Range(0, Schedules).Select(seed => Workloads.For(seed).Spec).OfType<KeysSpec>();
+        var ofUsers = specs.Where(spec => spec.Count == Counted.Users);
+
+        Assert.Equal(3, ofUsers.DistinctBy(spec => (spec.Window is null, spec.Reset is null)).Count());
+    }
+
+    // Releases that hide everything would be equal whatever a fault did.
+    [Theory]
+    [InlineData(typeof(KeysSpec))]
+    [InlineData(typeof(MeasureSpec))]
+    public void Most_releases_of_keys_and_measures_show_values(Type kind)
+    {
+        var seeds = Enumerable.Range(0, Schedules).Where(seed => kind.IsInstanceOfType(Workloads.For(seed).Spec));
+        var releases = seeds.SelectMany(seed => Workloads.For(seed).Releases(seed)).ToList();
+
+        Assert.InRange(releases.Count(release => release.Values.Any(value => value.Value is not null)), releases.Count / 2, releases.Count);
+    }
+
     [Fact]
     public async Task Under_faults_every_event_counts_once_and_every_step_has_the_fault_free_values()
     {

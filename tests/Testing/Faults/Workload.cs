@@ -6,6 +6,9 @@ internal interface IWorkload
 {
     StreamSpec Spec { get; }
 
+    /// <summary>What the schedule publishes without faults.</summary>
+    IEnumerable<Release> Releases(int seed);
+
     Task RunAsync(int seed, PrivateStreams[] clusters, Func<Task> midway);
 }
 
@@ -15,19 +18,25 @@ internal interface IWorkload
 /// <param name="asks">What readers ask meanwhile.</param>
 internal sealed class Workload<TEvent>(StreamSpec<TEvent> spec, Func<Random, int, TEvent> makeEvent, params Ask[] asks) : IWorkload
 {
+    private const decimal LargestDelta = 0.01m;
+
     public StreamSpec Spec => spec;
+
+    // Caps that outlast a budget's period cost twice the epsilon, and 1 + e^epsilon times the delta, which may be more than any budget.
+    private bool FitsABudget => spec.Period is null || spec.Schedule.StepLength is null
+        || (double)spec.Privacy.Delta * (1 + Math.Exp((double)spec.Privacy.Epsilon)) <= (double)LargestDelta;
+
+    public IEnumerable<Release> Releases(int seed) => Expected(seed, Events(new Random(seed))).Select(step => step.Release);
 
     public async Task RunAsync(int seed, PrivateStreams[] clusters, Func<Task> midway)
     {
         var random = new Random(seed);
-        var steps = Enumerable.Range(0, Workloads.Steps).Select(_ => random.Next(4) == 0 ? 0 : random.Next(10) == 0 ? 300 : random.Next(30))
-            .Select(count => clusters.Select((_, writer) => Enumerable.Range(0, count).Select(_ => makeEvent(random, writer)).ToArray()).ToArray()).ToArray();
-        using var local = Seeded.Stream(spec, seed);
-        var expected = steps.Select(step => (Release: local.Step(step.SelectMany(events => events)), Answers: asks is [] ? null : local.Query(asks))).ToArray();
+        var steps = Events(random);
+        var expected = Expected(seed, steps);
 
         var name = $"schedule-{seed}";
-        await CreateBudgetAsync(clusters[0], name);
-        var streams = await Task.WhenAll(clusters.Select(cluster => cluster.CreateAsync(name, spec with { Budget = name })));
+        await (FitsABudget ? CreateBudgetAsync(clusters[0], name) : Task.CompletedTask);
+        var streams = await Task.WhenAll(clusters.Select(cluster => cluster.CreateAsync(name, spec with { Budget = FitsABudget ? name : null })));
         var writers = Array.ConvertAll(streams, stream => stream.CreateWriter());
         var (shown, answered) = (new ConcurrentBag<Release>(), new ConcurrentBag<Release>());
         async Task WriteAsync(int writer, int after, int through)
@@ -68,15 +77,29 @@ internal sealed class Workload<TEvent>(StreamSpec<TEvent> spec, Func<Random, int
         await ReadAsync(reopened);
 
         Require(history.Count == steps.Length, "The history is not whole.");
-        Require(history.Concat(shown).All(release => release is null || release.Values.SequenceEqual(expected[release.Step - 1].Release.Values)), "A release differs from the fault-free one.");
-        Require(answered.All(answers => answers is null || answers.Values.SequenceEqual(expected[answers.Step - 1].Answers.Values)), "An answer differs from the fault-free one.");
-        Require((await clusters[1].GetBudgetAsync(name)).Charges.Count == 1, "The budget was not charged once.");
+        Require(AreAll(history.Concat(shown), step => expected[step - 1].Release), "A release differs from the fault-free one.");
+        Require(AreAll(answered, step => expected[step - 1].Answers), "An answer differs from the fault-free one.");
+        Require(!FitsABudget || (await clusters[1].GetBudgetAsync(name)).Charges.Count == 1, "The budget was not charged once.");
         await reopened.DeleteAsync();
-        if (spec.Period is not null)
+        if (FitsABudget && spec.Period is not null)
         {
             var (charge, end) = ((await clusters[1].GetBudgetAsync(name)).Charges.Single(), history[^1].Time);
             Require(charge.From <= spec.Schedule.Start && charge.Until >= end, "The wrong periods were freed.");
         }
+    }
+
+    // By step, and then by writer.
+    private TEvent[][][] Events(Random random)
+    {
+        int Count() => random.Next(4) == 0 ? 0 : random.Next(10) == 0 ? 300 : random.Next(30);
+        TEvent[] Batch(int count, int writer) => [.. Enumerable.Range(0, count).Select(_ => makeEvent(random, writer))];
+        return [.. Enumerable.Range(0, Workloads.Steps).Select(_ => Count()).Select(count => new[] { Batch(count, 0), Batch(count, 1) })];
+    }
+
+    private (Release Release, Release Answers)[] Expected(int seed, TEvent[][][] steps)
+    {
+        using var local = Seeded.Stream(spec, seed);
+        return [.. steps.Select(step => (local.Step(step.SelectMany(events => events)), asks is [] ? null : local.Query(asks)))];
     }
 
     private Task<BudgetInfo> CreateBudgetAsync(PrivateStreams cluster, string name) => spec switch
@@ -85,9 +108,16 @@ internal sealed class Workload<TEvent>(StreamSpec<TEvent> spec, Func<Random, int
             cluster.CreateBudgetAsync(name, spec.Privacy, spec.CreateKind().ProtectsUsers ? PrivacyUnit.User : PrivacyUnit.Event),
 
         // Steps of a fixed length leave midnight when the clocks change, so only their own length fits inside their periods.
-        { Schedule.StepLength: { } length } => cluster.CreatePeriodBudgetAsync(name, spec.Privacy, StepSpan.Of(length)),
+        { Schedule.StepLength: { } length } =>
+            cluster.CreatePeriodBudgetAsync(name, new(2 * spec.Privacy.Epsilon, LargestDelta), StepSpan.Of(length)),
         _ => cluster.CreatePeriodBudgetAsync(name, spec.Privacy, spec.Period, spec.Schedule.Zone),
     };
+
+    private static bool AreAll(IEnumerable<Release> releases, Func<long, Release> expectedAt) =>
+        releases.Where(release => release is not null).All(release => AreSame(release, expectedAt(release.Step)));
+
+    private static bool AreSame(Release one, Release other) =>
+        one.AbsentBelow == other.AbsentBelow && one.Values.SequenceEqual(other.Values);
 
     private static void Require(bool holds, string fault)
     {

@@ -5,7 +5,8 @@ internal static class Workloads
 {
     public const int Steps = 10;
 
-    private static readonly Func<Random, IWorkload>[] Kinds = [Counter, Histogram, Ranges, Predecessor, Summary, Alerts, Cardinality];
+    private static readonly Func<Random, IWorkload>[] Kinds =
+        [Counter, Histogram, Ranges, Predecessor, Summary, Alerts, Cardinality, Keys, Measure];
 
     // Those with a zone cross a change of the clocks and the end of a month.
     private static readonly (Schedule Schedule, string[] Cycles)[] Timetables =
@@ -90,6 +91,53 @@ internal static class Workloads
         return new(Varied(spec, random), (dice, writer) => dice.Next(3) == 0 ? MemberEvent.Leave(User(1, dice, writer)) : MemberEvent.Join(User(1, dice, writer)));
     }
 
+    // At this budget the frequent keys are shown and the rare ones hidden, and a small top cuts some off.
+    private static Workload<CategoryEvent> Keys(Random random)
+    {
+        var cap = Cap(random);
+        var spec = new KeysSpec
+        {
+            Privacy = new(200m, 1e-3m),
+            Top = random.Next(1, 12),
+            MaxCategoriesPerEvent = random.Next(1, 3),
+            MaxEventsPerUser = cap,
+            MaxEventsPerCategory = cap is null || random.Next(2) == 0 ? null : 1,
+            Count = CountFor(cap, random),
+        };
+        static string Key(Random dice) => $"key {dice.Next(1 << dice.Next(9))}";
+        return new(
+            Varied(spec, random),
+            (dice, writer) => new CategoryEvent([Key(dice), Key(dice)]) { User = User(cap, dice, writer) },
+            Ask.Key("key 0"),
+            Ask.Key("key 5"),
+            Ask.Key("never seen"));
+    }
+
+    // Sums and buckets are stored apart, so a stream has either or both. Readers ask what its releases leave out.
+    private static Workload<MeasureEvent> Measure(Random random)
+    {
+        var (cap, names) = (Cap(random), random.Next(2) == 0 ? null : Seeded.Names(2));
+        (Ask[] Released, Ask[] Later) asks = random.Next(3) switch
+        {
+            0 => ([Ask.ValueCount, Ask.Mean], [Ask.Sum]),
+            1 => ([Ask.Median], [Ask.ValueCount, Ask.Quantile(0.9m)]),
+            _ => ([Ask.Sum, Ask.Quantile(0.9m)], [Ask.Mean, Ask.Median]),
+        };
+        var spec = new MeasureSpec
+        {
+            Privacy = new(200m, 1e-6m),
+            Universe = new(0.5m, 900),
+            Spacing = random.Next(2) == 0 ? Spacing.Linear : Spacing.Log,
+            Categories = names,
+            Asks = asks.Released,
+            MaxEventsPerUser = cap,
+            MaxEventsPerCategory = cap is null || names is null || random.Next(4) == 0 ? null : 1,
+        };
+        MeasureEvent Make(Random dice, int writer) =>
+            new(dice.Next(100_000) / 100m) { Category = names is null ? null : $"c{dice.Next(3)}", User = User(cap, dice, writer) };
+        return new(Varied(spec, random), Make, asks.Later);
+    }
+
     private static DateTimeOffset Utc(int year, int month, int day) => new(year, month, day, 0, 0, 0, TimeSpan.Zero);
 
     private static Counted CountFor(long? cap, Random random) => cap is null || random.Next(2) == 0 ? Counted.Events : Counted.Users;
@@ -112,7 +160,7 @@ internal static class Workloads
             Schedule = schedule with { Horizon = random.Next(3) == 0 ? null : Steps },
             Period = spec.MaxEventsPerUser is null || random.Next(3) == 0 ? null : Cycle(),
         };
-        spec = (spec is CounterSpec or CategorySpec ? random.Next(3) : 0) switch
+        spec = (spec is CounterSpec or CategorySpec or KeysSpec or MeasureSpec ? random.Next(3) : 0) switch
         {
             1 => spec with { Window = StepSpan.Steps(random.Next(1, 6)) },
             2 => spec with { Reset = Cycle() },
