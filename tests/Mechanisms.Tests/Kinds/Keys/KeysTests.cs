@@ -129,7 +129,7 @@ public sealed class KeysTests
     [InlineData("\u039F\u0394\u039F\u03C2", "\u03BF\u03B4\u03BF\u03C3")]
     [InlineData("(Absent)", "((absent))")]
     [InlineData(" \t", null)]
-    public void Keys_have_one_form(string typed, string canonical) => Assert.Equal(canonical, KeyText.Canonical(typed));
+    public void Keys_have_one_form(string typed, string? canonical) => Assert.Equal(canonical, KeyText.Canonical(typed));
 
     [Fact]
     public void A_long_key_is_cut_between_characters() =>
