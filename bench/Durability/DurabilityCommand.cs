@@ -10,6 +10,7 @@ internal static class DurabilityCommand
         var first = new Option<int>("--first-seed") { Description = "The first schedule; with --schedules 1, replays one." };
         var schedules = new Option<int>("--schedules") { DefaultValueFactory = _ => 10_000 };
         var kills = new Option<int>("--kills") { Description = "Further schedules in which a whole silo is killed.", DefaultValueFactory = _ => 21 };
+        var keys = new Option<int>("--keys") { Description = "The most keys in that part.", DefaultValueFactory = _ => ManyKeys.Keys };
         return Report.Command(
             "durability",
             "The fault simulation, and how storage grows.",
@@ -18,12 +19,14 @@ internal static class DurabilityCommand
                 ["faults"] = (_, parsed) => SimulateAsync(parsed.GetValue(first), parsed.GetValue(schedules), parsed.GetValue(kills)),
                 ["bytes"] = (report, _) => StorageGrowth.BytesPerStepAsync(report),
                 ["elements"] = (report, _) => StorageGrowth.TenMillionElementsAsync(report),
+                ["keys"] = (report, parsed) => ManyKeys.RunAsync(report, parsed.GetValue(keys)),
                 ["year-users"] = (report, _) => YearOfUsers.CountUsersAsync(report),
                 ["year-capped"] = (report, _) => YearOfUsers.CountCappedAsync(report),
             },
             first,
             schedules,
-            kills);
+            kills,
+            keys);
     }
 
     // A schedule that fails throws, with its seed.

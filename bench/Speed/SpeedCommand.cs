@@ -14,6 +14,7 @@ internal static class SpeedCommand
             {
                 ["loops"] = (report, _) => Task.Run(() => SmallLoops.Run(report)),
                 ["windows"] = (report, _) => WindowSpeed.RunAsync(report),
+                ["measure"] = (report, _) => MeasureSpeed.RunAsync(report),
                 ["ingest"] = (report, _) => OnClusterAsync(report, ClientSpeed.IngestAsync),
                 ["reads"] = (report, _) => OnClusterAsync(report, ClientSpeed.ReadAsync),
                 ["tree"] = (report, _) => OnClusterAsync(report, TreeSpeed.RunAsync),

@@ -15,6 +15,13 @@ internal static class Timing
         return watch.Elapsed.TotalSeconds / times;
     }
 
+    public static async Task<double> CpuSecondsAsync(Func<Task> work, int times = 1)
+    {
+        var before = Environment.CpuUsage.TotalTime;
+        await SecondsAsync(work, times);
+        return (Environment.CpuUsage.TotalTime - before).TotalSeconds / times;
+    }
+
     /// <summary>The median seconds of each piece of work. They take turns, so that a busy moment hits all alike; the first rounds warm up.</summary>
     public static async Task<double[]> MediansAsync(int warmUps, int rounds, params Func<Task<double>>[] measurements)
     {
