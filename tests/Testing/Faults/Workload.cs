@@ -36,7 +36,8 @@ internal sealed class Workload<TEvent>(StreamSpec<TEvent> spec, Func<Random, int
 
         var name = $"schedule-{seed}";
         await (FitsABudget ? CreateBudgetAsync(clusters[0], name) : Task.CompletedTask);
-        var streams = await Task.WhenAll(clusters.Select(cluster => cluster.CreateAsync(name, spec with { Budget = FitsABudget ? name : null })));
+        var charged = spec with { Budget = FitsABudget ? name : null };
+        var streams = await Task.WhenAll(clusters.Select(cluster => cluster.CreateAsync(name, charged)));
         var writers = Array.ConvertAll(streams, stream => stream.CreateWriter());
         var (shown, answered) = (new ConcurrentBag<Release>(), new ConcurrentBag<Release>());
         async Task WriteAsync(int writer, int after, int through)
