@@ -45,7 +45,7 @@ internal sealed class KeyCounts(long floor)
 
     public void Clear() => (_below, _listed) = ([], []);
 
-    /// <summary>Gives back the room of keys that have gone, which every later step would otherwise walk through.</summary>
+    /// <summary>Gives back the room of keys that have gone, and most of what a table took when it last doubled.</summary>
     public void Shrink()
     {
         Shrink(_below);
@@ -54,9 +54,9 @@ internal sealed class KeyCounts(long floor)
 
     private static void Shrink<T>(Dictionary<Words, T> keys)
     {
-        if (keys.Capacity > SmallestToShrink + 4L * keys.Count)
+        if (keys.Capacity > SmallestToShrink + 1.4 * keys.Count)
         {
-            keys.TrimExcess();
+            keys.TrimExcess(keys.Count + keys.Count / 8);
         }
     }
 

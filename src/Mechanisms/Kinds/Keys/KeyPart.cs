@@ -51,7 +51,6 @@ internal sealed class KeyPart(KeysKind kind, KeyRule rule, NoiseSource noise, IK
         {
             // Users leave by a change in the step after their last, which must still find their key's count.
             await (_subtracts ? pages.DropBeforeAsync(step + 2 - window, Subtract) : pages.DropBeforeAsync(step + 1 - window, null));
-            _counts.Shrink();
         }
         else if (kind.Coverage.Reset?.LastOf(step) == step)
         {
@@ -63,6 +62,7 @@ internal sealed class KeyPart(KeysKind kind, KeyRule rule, NoiseSource noise, IK
             await RewriteAsync(step);
         }
 
+        _counts.Shrink();
         return top;
     }
 
