@@ -33,9 +33,9 @@ internal sealed class Totals
         _eachBound = reach(error => error, BoundsEach);
         _countBound = kind.HasSums ? reach(error => new NoiseSum().Add(error, 2, 1), BoundsEach) / _width : _eachBound;
 
-        // In summands, so that the bound is a large number which loses nothing by being rounded up.
-        var unit = (double)kind.Grid.SummandUnit;
-        _sumBound = reach(error => new NoiseSum().Add(error, 1, ofAbove / unit).Add(error, 1, ofBelow / unit), BoundsEach) * kind.Grid.SummandUnit;
+        // In units of the larger weight, the bound loses nothing by being rounded up, and fits 64 bits however far the universe lies from 0.
+        var unit = Math.Max(Math.Abs(ofAbove), Math.Abs(ofBelow));
+        _sumBound = reach(error => new NoiseSum().Add(error, 1, ofAbove / unit).Add(error, 1, ofBelow / unit), BoundsEach) * (decimal)unit;
     }
 
     public decimal CountBound => _countBound;

@@ -40,6 +40,18 @@ public sealed class MeasureTests
         }
     }
 
+    // The count's noise is multiplied by the low end. At this confidence a false alarm has a chance of at most 1e-6.
+    [Fact]
+    public void The_bound_of_a_sum_holds_in_a_narrow_universe_far_from_zero()
+    {
+        const decimal Low = 1_700_000_000_000;
+        using var stream = Seeded.Stream(EachStep with { Universe = new(Low, Low + 10), Asks = [Ask.Sum], Confidence = 0.999999 }, 1);
+
+        Assert.All(
+            Enumerable.Range(0, 20).Select(_ => stream.Step(new MeasureEvent(Low))["sum"]),
+            sum => Assert.InRange(Math.Abs(sum.DecimalValue.Value - Low), 0, sum.DecimalBound.Value));
+    }
+
     // At this confidence all cases together leave a bound with a chance of at most 1e-4.
     [Fact]
     public void Bounds_hold_and_quantiles_never_cross_on_values_of_any_shape() => Gen.Int.Check(
