@@ -23,11 +23,16 @@ namespace ContinualDp.Keys;
 /// A unit touches at most c N keys, each for as many steps as one event or stay is covered. The threshold shares p among those. Where
 /// that number of steps has no limit, step t gets the share 6/(pi² t²). Gaussian noise takes half of delta, and Laplace noise none.
 /// </para>
+/// <para>
+/// That needs a touched key's noise to be unknown when the unit picks its keys and steps, which holds while no count falls. In a sliding
+/// window a key can be shown and then fall below the floor with much the same noise. There p is shared among all steps and
+/// <see cref="MostKeys"/> more keys, which covers units that react to releases until so many different keys have reached the floor.
+/// </para>
 /// </remarks>
 /// <param name="Plan">The noise of each key.</param>
 /// <param name="Floor">The least true count of a key that is shown.</param>
 /// <param name="Level">Minus the logarithm of one key's part of p.</param>
-/// <param name="TouchedSteps">The most steps in which one event or stay touches its key; null where there is no limit.</param>
+/// <param name="TouchedSteps">The most steps that can matter for one event or stay; null where there is no limit.</param>
 [StoredAs("keys")]
 internal sealed record KeyRule(CountingPlan Plan, long Floor, double Level, long? TouchedSteps) : Calibration
 {
@@ -42,6 +47,7 @@ internal sealed record KeyRule(CountingPlan Plan, long Floor, double Level, long
         var (epsilon, delta) = kind.Allowance;
         var noiseDelta = method == Method.GaussianTree ? delta / 2 : 0;
         var keys = kind.CountsUsers ? kind.EventsPerUnit : (double)kind.Contribution.Columns * kind.EventsPerUnit;
+        keys += Slides(kind) ? MostKeys : 0;
         var level = epsilon + Precise.LogP1(Math.Exp(-epsilon)) + Math.Log(keys / (delta - noiseDelta));
         var rule = new KeyRule(Tally.Calibrate(method, kind, new Allowance(epsilon, noiseDelta), kind.Contribution), 1, level, StepsTouched(kind));
 
@@ -61,12 +67,9 @@ internal sealed record KeyRule(CountingPlan Plan, long Floor, double Level, long
 
     public override Mechanism Start(StreamKind kind, MechanismHost host) => new KeysMechanism((KeysKind)kind, this, (IKeysHost)host);
 
-    private static long? StepsTouched(KeysKind kind)
-    {
-        // A stay goes on while the user is active, so only its period ends it.
-        var covered = kind is { CountsUsers: true, Coverage.Window: { } window } ? window + kind.Period?.Longest - 1 : kind.Coverage.Longest;
-        return new[] { covered, kind.Horizon }.Min();
-    }
+    private static bool Slides(KeysKind kind) => kind.Coverage.Window < (kind.Horizon ?? long.MaxValue);
+
+    private static long? StepsTouched(KeysKind kind) => Slides(kind) ? kind.Horizon : new[] { kind.Coverage.Longest, kind.Horizon }.Min();
 
     private long LargestThreshold(KeysKind kind) => new Tally(Plan, kind).Largest(kind.PlannedSteps, (error, step) => Threshold(error, step));
 }
