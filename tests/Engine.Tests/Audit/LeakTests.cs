@@ -12,7 +12,7 @@ public sealed class LeakTests
     {
         var check = await LeakCheck.RunAsync();
 
-        Assert.Empty(LeakCheck.LeaksIn([.. check.Logs, .. check.Errors, .. check.Descriptions]));
+        Assert.Empty(LeakCheck.LeaksIn([.. check.Logs, .. check.Metrics, .. check.Errors, .. check.Descriptions]));
         Assert.Equal(0, LeakCheck.LeaksIn(check.Records));
 
         // The search means something only if it saw the places where a leak would be.
@@ -21,6 +21,9 @@ public sealed class LeakTests
         Assert.All(
             [ErrorReason.InvalidInput, ErrorReason.Conflict, ErrorReason.Finished, ErrorReason.UnreadableStorage],
             reason => Assert.Contains(check.Errors, error => error.StartsWith($"{reason}", StringComparison.Ordinal)));
+        Assert.NotEmpty(check.Metrics);
+        Assert.Contains(check.Descriptions, text => text.Contains(nameof(Release.AbsentBelow), StringComparison.Ordinal));
+        Assert.Contains(check.Records, record => record.AsSpan().IndexOf(Encoding.UTF8.GetBytes(LeakCheck.HiddenKey)) >= 0);
         var amount = Binary.ByteWriter.Bytes(writer => writer.Number(LeakCheck.Number));
         Assert.Contains(check.Records, record => record.AsSpan().IndexOf(amount) >= 0);
     }

@@ -11,6 +11,9 @@ internal sealed class LeakCheck
 {
     public const string Subject = "marked-person-7f3a";
     public const string Category = "marked-category-c91e";
+
+    /// <summary>A key that reaches the floor but not the threshold. Storage is trusted with it.</summary>
+    public const string HiddenKey = "marked-key-5d20";
     public const long Number = 918_273_645_546;
 
     private const long KeySeed = 77;
@@ -20,20 +23,22 @@ internal sealed class LeakCheck
 
     public List<string> Logs { get; } = [];
 
+    public List<string> Metrics { get; } = [];
+
     public List<string> Errors { get; } = [];
 
-    /// <summary>What describing and listing gave.</summary>
+    /// <summary>What describing, listing and the history gave.</summary>
     public List<string> Descriptions { get; } = [];
 
     /// <summary>The name and bytes of every version of every record.</summary>
     public List<byte[]> Records { get; } = [];
 
-    /// <summary>Ids, their unkeyed hashes, undeclared categories, amounts, values, exact sums and the key.</summary>
+    /// <summary>Ids, their unkeyed hashes, undeclared categories, hidden keys, amounts, values, exact sums and the key.</summary>
     public static List<string> LeaksIn(IEnumerable<string> texts)
     {
         string[] secrets =
         [
-            Subject, Category,
+            Subject, Category, HiddenKey,
             .. new[] { Number, Copies * Number }.SelectMany(number => (string[])[$"{number}", number.ToString("N0", CultureInfo.InvariantCulture), $"{number:x}"]),
             .. Hashes().Append(Seeded.Key(KeySeed)).SelectMany(bytes => (string[])
                 [Convert.ToHexString(bytes, 0, 8), Convert.ToBase64String(bytes, 0, 9), $"{BitConverter.ToUInt128(bytes)}", $"{BitConverter.ToUInt64(bytes):x}"]),
@@ -52,6 +57,7 @@ internal sealed class LeakCheck
     {
         var check = new LeakCheck();
         using var logs = new LogRecorder();
+        using var metrics = new MetricRecorder();
         await using (var cluster = await TestCluster.StartAsync(2))
         {
             foreach (var services in cluster.Silos.Silos.Select(silo => silo.ServiceProvider).Append(cluster.Silos.Client.ServiceProvider))
@@ -70,10 +76,16 @@ internal sealed class LeakCheck
             await check.ExerciseAsync(cluster, new RangesSpec { Privacy = privacy, Universe = universe, Asks = [Ask.Median], MaxEventsPerUser = 2 }, marked with { Number = Number });
             await check.ExerciseAsync(cluster, new PredecessorSpec { Privacy = privacy, Universe = universe, Repeats = Repeats.Count, MaxEventsPerUser = 2 }, marked with { Number = Number });
             await check.ExerciseAsync(cluster, new CardinalitySpec { Privacy = privacy }, marked);
+            var keys = new KeysSpec { Privacy = new(1m, 0.0001m), MaxEventsPerUser = Copies, Window = StepSpan.Steps(1) };
+            await check.ExerciseAsync(cluster, keys, marked with { Categories = [HiddenKey] });
+            var measure = new MeasureSpec { Privacy = privacy, Universe = new(0, 1e12m), Asks = [Ask.Sum, Ask.Median] };
+            var measured = new AuditEvent(Subject, Number, Categories: [Category]);
+            await check.ExerciseAsync(cluster, measure with { Categories = ["c0"], MaxEventsPerUser = Copies }, measured);
             check.Descriptions.AddRange(await cluster.Streams.ListAsync());
         }
 
         check.Logs.AddRange(logs.Entries);
+        check.Metrics.AddRange(metrics.Entries);
         check.Records.AddRange(check._stored.Select(record => (byte[])[.. Encoding.UTF8.GetBytes(record.Value), .. record.Key]));
         return check;
     }
@@ -114,6 +126,11 @@ internal sealed class LeakCheck
         await TryAsync(() => cluster.Streams.CreateAsync(stream.Name, spec));
         Descriptions.Add(JsonSerializer.Serialize(await stream.DescribeAsync()));
         await stream.AdvanceAsync();
+        await foreach (var release in stream.GetHistoryAsync())
+        {
+            Descriptions.Add(JsonSerializer.Serialize(release));
+        }
+
         await TryAsync(() => WriteAsync(stream, marked));
         Remember(cluster.Storage);
 
