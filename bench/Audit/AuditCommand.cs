@@ -36,6 +36,7 @@ internal static class AuditCommand
                 ["noise"] = Part(RuleParts.Noise),
                 ["addresses"] = Part(RuleParts.Addresses),
                 ["paths"] = Part(RuleParts.Paths),
+                ["disclosure"] = Part(RuleParts.Disclosure),
                 ["structure"] = Part(LossParts.Structure),
                 ["search"] = Part(LossParts.Search),
                 ["cluster"] = Async(RuleParts.ClusterAsync),

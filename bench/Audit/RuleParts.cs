@@ -21,6 +21,15 @@ internal static class RuleParts
 
     public static void Paths(AuditRun run) => ForEachMethod(run, "Plain limits, shards, restarts and local streams agree", PathCheck.Run);
 
+    public static void Disclosure(AuditRun run)
+    {
+        Report.Table("Noisy counts and the floor alone decide which keys show, and how", "Method", "Passes");
+        foreach (var (name, cases) in run.Methods(StructuralCheck.Cases.Where(item => item.Spec is KeysSpec)))
+        {
+            Report.Row(name, run.HasNone(DisclosureCheck.Run(cases)));
+        }
+    }
+
     public static async Task ClusterAsync(AuditRun run)
     {
         Report.Table("A cluster publishes what was audited", "Cases", "Values compared", "Passes");
@@ -57,9 +66,14 @@ internal static class RuleParts
     public static async Task LeaksAsync(AuditRun run)
     {
         var check = await LeakCheck.RunAsync();
-        Report.Table("Marked users, members and amounts", "Place", "Searched", "Clean");
+        Report.Table("Marked users, members, keys and amounts", "Place", "Searched", "Clean");
         (string, List<string>)[] places =
-            [("log entries", check.Logs), ("errors", check.Errors), ("descriptions and names", check.Descriptions)];
+        [
+            ("log entries", check.Logs),
+            ("metrics", check.Metrics),
+            ("errors", check.Errors),
+            ("descriptions, names and releases", check.Descriptions),
+        ];
         foreach (var (place, texts) in places)
         {
             Report.Row(place, texts.Count, run.Holds(texts.Count > 0 && LeakCheck.LeaksIn(texts) is []));

@@ -6,7 +6,10 @@ namespace ContinualDp.Mechanisms.Tests.Audit;
 public sealed class RuleTests
 {
     public static TheoryData<string> Methods =>
-        ["histogram factorized", "ranges tree", "summary partition", "predecessor tuned", "windows tree", "resets tree", "users tree"];
+    [
+        "histogram factorized", "ranges tree", "summary partition", "predecessor tuned", "windows tree", "resets tree", "users tree",
+        "keys gaussian-tree", "measure tree",
+    ];
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -15,6 +18,9 @@ public sealed class RuleTests
     [Theory]
     [MemberData(nameof(Methods))]
     public void All_paths_publish_the_same(string method) => Assert.Empty(PathCheck.Run([Case(method)]));
+
+    [Fact]
+    public void Noisy_counts_and_the_floor_alone_decide_what_keys_show() => Assert.Empty(DisclosureCheck.Run(StructuralCheck.Cases));
 
     [Fact]
     public void A_limit_that_is_not_the_specs_is_noticed()

@@ -88,6 +88,8 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
         {
             Tamper = RepeatingColumns,
         }),
+        .. KeyFaults.All,
+        .. MeasureFaults.All,
     ];
 
     /// <summary>Noise in which the columns past 256 get the draws of the first ones.</summary>
@@ -111,12 +113,22 @@ internal sealed record PlantedFault(string Name, string Where, params Probe[] Pr
     }
 
     // The check gets the method's cases just as the audit gives them, with no hint of where the fault shows.
-    private static PlantedFault By(
+    public static PlantedFault By(
         string check, Func<AuditCase[], double> run, string name, string method, Func<AuditCase, AuditCase> plant)
     {
         var cases = StructuralCheck.Cases.Where(item => item.Name == method);
         return new(name, method, new Probe(check, isPlanted => run([.. isPlanted ? cases.Select(plant) : cases])));
     }
+
+    /// <summary>For the structural check alone, which ends with the first of the method's cases that is past its epsilon.</summary>
+    public static PlantedFault Structural(string name, string method, Func<AuditCase, AuditCase> plant, string variant = "") => By(
+        "structure",
+        cases => cases.Where(item => item.Variant.StartsWith(variant, StringComparison.Ordinal))
+            .Select(item => StructuralCheck.Run(item, 1).Epsilon)
+            .FirstOrDefault(epsilon => epsilon > NeighbourSearch.MostAllowed),
+        name,
+        method,
+        plant);
 
     private static double Searched(AuditCase[] cases) => NeighbourSearch.Run(cases, SearchEffort.Full).Epsilon;
 

@@ -36,13 +36,15 @@ internal static class BlackBoxCheck
         var bounded = cases.Where(item => item.Spec.Schedule.Horizon is not null).ToList();
         var open = cases.Except(bounded).OrderByDescending(item => new EventMaker(item.Spec).ProtectsSubjects).Take(1);
 
-        // Few spans end within these few steps, so one case with spans is enough for a method.
-        var fixedInputs = bounded.Where((item, index) => index == 0 || (isFull && !TimeShapes.Includes(item.Spec)));
+        // Few spans end within these few steps, so one case with spans is enough for a method. Quantiles would be empty.
+        static bool IsPlain(StreamSpec spec) => !TimeShapes.Includes(spec) && !PlainMeasures.HasQuantiles(spec);
+        var fixedInputs = bounded.Where((item, index) => index == 0 || (isFull && IsPlain(item.Spec)));
         return
         [
             .. fixedInputs.Select(item => (item, Input.Fixed)),
             .. bounded.Take(1).Select(item => (item, Input.Reacting)),
-            .. open.Select(item => (item, item.IsLinear ? Input.AcrossSegments : Input.Fixed)),
+            .. open.Where(item => item.Spec is not (KeysSpec or MeasureSpec))
+                .Select(item => (item, item.IsLinear ? Input.AcrossSegments : Input.Fixed)),
         ];
     }
 
@@ -53,7 +55,7 @@ internal static class BlackBoxCheck
     {
         var maker = new EventMaker(item.Spec);
         var skipped = input != Input.AcrossSegments ? 0 : (item.Spec.Method == Method.Paper ? 3 : StructuralCheck.SegmentEnd) - 1;
-        var load = maker.Load(item.IsLinear && item.Spec is not AlertsSpec ? 0 : TippingLoad(item, maker), 2).ToArray();
+        var load = maker.Load(item.IsLinear && item.Spec is not (AlertsSpec or KeysSpec) ? 0 : TippingLoad(item, maker), 2).ToArray();
         var (heavy, bystander) = (maker.Heaviest(EventMaker.Target), maker.Heaviest("bystander"));
         var copies = item.Spec.MaxEventsPerUser is null ? 1 : 5;
 
@@ -73,8 +75,11 @@ internal static class BlackBoxCheck
                 var extra = !hasUnit ? 0 : input == Input.AcrossSegments ? (step == 1 ? 1 : step == 2 ? copies - 1 : 0) : step == start ? copies : 0;
                 var repeats = maker.IgnoresRepeats && !maker.ProtectsSubjects && step == Horizon - 1 ? 1 : 0;
                 var release = stream.Step([.. step == 2 ? load : [], .. Enumerable.Repeat(heavy, extra + repeats), .. Enumerable.Repeat(bystander, wasLow ? 1 : 0)]);
-                seen.AddRange(release.Values.SelectMany(value => (double[])[value.Value ?? -1, value.Bound ?? -1]));
-                wasLow = input == Input.Reacting && !(release.Values[0].Value > 0);
+                IReadOnlyList<ReleasedValue> values = item.Spec is KeysSpec
+                    ? [release.Values.FirstOrDefault(key => key.Series == "c0")]
+                    : release.Values;
+                seen.AddRange(values.SelectMany(value => (double[])[value.Value ?? -1, value.Bound ?? -1]));
+                wasLow = input == Input.Reacting && !(values[0].Value > 0);
                 start = start > 0 ? start : wasLow ? 2 : 3;
             }
 

@@ -1,6 +1,7 @@
 using ContinualDp.Asks;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
+using ContinualDp.Releases;
 using ContinualDp.Streams;
 
 namespace ContinualDp.Testing.Audit;
@@ -37,16 +38,19 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
     /// <summary>Stands between the mechanism and its noise.</summary>
     public Func<NoiseSource, NoiseSource> Tamper { get; init; } = noise => noise;
 
+    /// <summary>Stands between a step's answers and their reader, and knows the raw events so far.</summary>
+    public Func<AuditEvent[][], Answers, Answers> Misreport { get; init; } = (_, answers) => answers;
+
     public double Epsilon => (double)Spec.Privacy.Epsilon;
 
     public double Delta => (double)Spec.Privacy.Delta;
 
-    /// <summary>Whether every answer comes from weighted sums of data and noise, with no threshold test.</summary>
+    /// <summary>Whether every answer comes from weighted sums of data and noise, with no noise that is only compared.</summary>
     public bool IsLinear => Spec switch
     {
         SummarySpec or AlertsSpec => Spec.Method == Method.Direct,
         CardinalitySpec set => set.Protect == Protect.Event || Spec.Method is Method.EveryStep or Method.Capped,
-        _ => Spec is CounterSpec or HistogramSpec or RangesSpec,
+        _ => Spec is CounterSpec or HistogramSpec or RangesSpec or KeysSpec or MeasureSpec,
     };
 
     /// <summary>Whether a draw is only ever compared, and never added to a published number.</summary>
@@ -68,8 +72,15 @@ internal sealed record AuditCase(string Name, string Variant, StreamSpec Spec)
     }
 
     /// <summary>The same method, with any planted fault, on another spec. It is calibrated anew.</summary>
-    public AuditCase On(StreamSpec spec) =>
-        new(Name, Variant, spec) { Way = Way, Miscalibrate = Miscalibrate, Misenforce = Misenforce, Misread = Misread, Tamper = Tamper };
+    public AuditCase On(StreamSpec spec) => new(Name, Variant, spec)
+    {
+        Way = Way,
+        Miscalibrate = Miscalibrate,
+        Misenforce = Misenforce,
+        Misread = Misread,
+        Misreport = Misreport,
+        Tamper = Tamper,
+    };
 
     public override string ToString() => $"{Name} ({Variant})";
 }

@@ -16,6 +16,7 @@ internal sealed record AuditEvent(string Subject, long? Number = null, bool IsRe
     public TEvent As<TEvent>() => (TEvent)(
         typeof(TEvent) == typeof(CountEvent) ? new CountEvent { Amount = Number, User = Subject }
         : typeof(TEvent) == typeof(CategoryEvent) ? (Categories is [var only] ? new CategoryEvent(only) : new CategoryEvent(Categories)) with { Amount = Number, User = Subject }
+        : typeof(TEvent) == typeof(MeasureEvent) ? new MeasureEvent(Number.Value) { Category = Categories?[0], User = Subject }
         : typeof(TEvent) == typeof(ValueEvent) ? (IsRemoval ? ValueEvent.Delete(Number.Value) : ValueEvent.Insert(Number.Value)) with { User = Subject }
         : (object)(IsRemoval ? MemberEvent.Leave(Subject) : MemberEvent.Join(Subject)));
 }

@@ -8,17 +8,17 @@ internal static class Catalogue
     private const decimal Delta = 0.001m;
     private const int Cap = 2;
 
-    /// <summary>A case with a delta is left out where its stored parameters are those of the pure one.</summary>
+    /// <summary>A case with a delta is left out where its stored parameters are those of the pure one. Keys have no pure one.</summary>
     public static IEnumerable<AuditCase> Cases(int horizon, decimal epsilon = 1) =>
         from shape in Shapes(new PrivacyBudget(epsilon))
         from steps in (long?[])(shape.IsAlsoOpenEnded ? [horizon, null] : [horizon])
         let pure = shape.Spec with { Schedule = shape.Spec.Schedule with { Horizon = steps }, Shards = 3 }
         let pureMethods = MethodsOf(pure)
-        from spec in (StreamSpec[])[pure, pure with { Privacy = new(epsilon, Delta) }]
+        from spec in pure is KeysSpec ? [pure] : (StreamSpec[])[pure, pure with { Privacy = new(epsilon, Delta) }]
         from method in MethodsOf(spec).Where(method => shape.Only is [] || shape.Only.Contains(method))
         let variant = $"{shape.Unit}, {(spec.Privacy.Delta > 0 ? "delta" : "pure")}, {(steps is null ? "open-ended" : "horizon")}"
         let item = new AuditCase($"{shape.Group} {Checks.Names.Name(method)}", variant, spec with { Method = method }) { Way = shape.Way }
-        where item.Delta == 0 || !pureMethods.Contains(method) || Stored(item) != Stored(item.On(pure with { Method = method }))
+        where ReferenceEquals(spec, pure) || !pureMethods.Contains(method) || Stored(item) != Stored(item.On(pure with { Method = method }))
         select item;
 
     private static string Stored(AuditCase item) => StoredJson.Write(item.Calibration);
@@ -65,6 +65,8 @@ internal static class Catalogue
             new("cardinality", "member, capped", set with { MaxChanges = Cap }, Method.Capped),
             new("cardinality of events", "event", set with { Protect = Protect.Event }),
             .. TimeShapes.Of(counter, histogram, summary, alerts, ranges),
+            .. KeyShapes.Of(new(privacy.Epsilon, Delta)),
+            .. MeasureShapes.Of(privacy),
         ];
     }
 }

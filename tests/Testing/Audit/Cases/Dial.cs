@@ -12,7 +12,7 @@ internal sealed record Dial(string Name, long[] Searched, long Largest, Func<Tri
     private const int MostTestedCategories = 65;
 
     public static IEnumerable<Dial> Of(AuditCase item) => TimeShapes.Includes(item.Spec)
-        ? [Length(item), .. OfCaps(item.Spec), .. item.IsLinear ? OfSpans(item.Spec) : []]
+        ? [Length(item), .. OfCaps(item.Spec), .. OfSpans(item), .. OfMeasure(item.Spec)]
         : [Length(item), .. OfCaps(item.Spec), .. OfLimits(item.Spec), .. OfShape(item)];
 
     private static Dial Length(AuditCase item)
@@ -21,7 +21,8 @@ internal sealed record Dial(string Name, long[] Searched, long Largest, Func<Tri
         var (searched, largest) = item.Spec switch
         {
             _ when !item.IsLinear => (MostTestedSteps, 1050),
-            _ when TimeShapes.Includes(item.Spec) => (65, 530),
+            _ when PlainMeasures.HasQuantiles(item.Spec) => (17, 40),
+            _ when TimeShapes.Includes(item.Spec) || item.Spec is KeysSpec or MeasureSpec => (65, 530),
             CounterSpec => (4097, 33_300),
             RangesSpec => (257, 530),
             _ => (1025, 1050),
@@ -30,8 +31,14 @@ internal sealed record Dial(string Name, long[] Searched, long Largest, Func<Tri
     }
 
     // A pure window has single steps up to 7, and then a tree. Streams grow to hold two spans and the start of a third.
-    private static IEnumerable<Dial> OfSpans(StreamSpec spec)
+    private static IEnumerable<Dial> OfSpans(AuditCase item)
     {
+        var spec = item.Spec;
+        if (!item.IsLinear || PlainMeasures.HasQuantiles(spec))
+        {
+            return [];
+        }
+
         (string Name, StepSpan Span, Func<StreamSpec, StepSpan, StreamSpec> Set)[] spans =
         [
             ("window", spec.Window, (turned, span) => turned with { Window = span }),
@@ -44,6 +51,11 @@ internal sealed record Dial(string Name, long[] Searched, long Largest, Func<Tri
             257,
             (trial, size) => trial.On(span.Set(trial.Spec, StepSpan.Steps(size))).Over(Math.Max(trial.Steps, 2 * (int)size + 2))));
     }
+
+    // The sums of 130 categories fill more than a block of 256 draws.
+    private static Dial[] OfMeasure(StreamSpec spec) => spec is MeasureSpec { Categories: not null }
+        ? [On<MeasureSpec>("categories", [7, 8, 17], 130, (measure, size) => measure with { Categories = Seeded.Names((int)size) })]
+        : [];
 
     private static IEnumerable<Dial> OfCaps(StreamSpec spec)
     {

@@ -59,7 +59,7 @@ internal sealed record Neighbours(string Description, AuditEvent[][] Without, Au
             "events that move the end of later batches",
             steps,
             [.. Enumerable.Range(1, 240).Select(time => (step, maker.Any($"other {time / 4}", random) with { Time = time }))],
-            [.. Enumerable.Repeat((step, heavy with { Number = -heavy.Number }), maker.ProtectsSubjects ? 5 : 1)]);
+            [.. Enumerable.Repeat((step, maker.Opposite(heavy)), maker.ProtectsSubjects ? 5 : 1)]);
     }
 
     private static Neighbours Random(EventMaker maker, StreamSpec spec, int steps, int load, int seed)

@@ -16,6 +16,8 @@ internal sealed class PublicStream : IDisposable
         {
             CounterSpec spec => Start(item, spec),
             CategorySpec spec => Start(item, spec),
+            KeysSpec spec => Start(item, spec),
+            MeasureSpec spec => Start(item, spec),
             ValueSpec spec => Start(item, spec),
             var spec => Start(item, (CardinalitySpec)spec),
         };

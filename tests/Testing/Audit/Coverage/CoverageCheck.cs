@@ -9,17 +9,25 @@ internal readonly record struct CoverageCheck(double ShareOutside, double Tightn
 {
     public const int Steps = 24;
 
-    /// <summary>High enough for a few thousand events to end many intervals and rounds.</summary>
+    /// <summary>High enough for a few thousand events to end many intervals and rounds, and to show keys and quantiles.</summary>
     public const decimal TestEpsilon = 8;
 
     // In a narrow universe every value is soon present, and a search is then exact. Alerts need counts on both sides of their threshold.
     public static AuditCase[] Cases { get; } =
     [
-        .. Catalogue.Cases(Steps).Where(item => item.IsLinear)
+        .. Catalogue.Cases(Steps).Where(item => item.IsLinear && item.Spec is not (KeysSpec or MeasureSpec))
             .Select(item => item.Spec is AlertsSpec alerts ? item.On(alerts with { Threshold = 100 }) : item),
         .. Catalogue.Cases(Steps, TestEpsilon).Where(item => !item.IsLinear).Select(item => item.Spec is PredecessorSpec tree
             ? item.On(tree with { Universe = new(0, 4095), Asks = [Ask.Predecessor(4000), Ask.Successor(700), Ask.Nearest(1500)] })
             : item),
+        .. Catalogue.Cases(Steps, TestEpsilon).Where(item => item.Spec is KeysSpec or MeasureSpec).Select(item => item.Spec switch
+        {
+            MeasureSpec measure => item.On(MeasuredValues.WithACategoryEach(measure)),
+
+            // The cut to the top then hides a large key, which the size of absent ones must allow for.
+            KeysSpec { MaxAmount: not null } keys => item.On(keys with { Top = 1 }),
+            _ => item,
+        }),
     ];
 
     public static CoverageCheck Run(AuditCase item, int runs)
@@ -30,8 +38,7 @@ internal readonly record struct CoverageCheck(double ShareOutside, double Tightn
         var results = Enumerable.Range(0, runs).Select(seed =>
         {
             using var noise = Seeded.Noise(seed);
-            List<Verdict> verdicts = [.. sharded.Close(noise).Answers.SelectMany((answers, step) =>
-                Enumerable.Range(0, answers.Count).Select(index => judges[step](index, new ReleasedValue("", answers[index]))))];
+            List<Verdict> verdicts = [.. sharded.Close(noise).Answers.SelectMany((answers, step) => judges[step](answers))];
             return (IsOutside: !verdicts.All(verdict => verdict.IsKept), Used: verdicts.Max(verdict => (double)verdict.Error / Math.Max(1, verdict.Bound ?? long.MaxValue)));
         }).ToList();
         return new(results.Count(result => result.IsOutside) / (double)runs, results.Select(result => result.Used).Order().ElementAt(runs * 95 / 100));
@@ -40,6 +47,11 @@ internal readonly record struct CoverageCheck(double ShareOutside, double Tightn
     // Quiet steps, a steady rise and a burst, with events past every limit. Later steps take back some of the earlier events.
     private static AuditEvent[][] History(AuditCase item)
     {
+        if (item.Spec is MeasureSpec measure)
+        {
+            return MeasuredValues.History(measure, Steps);
+        }
+
         var (maker, random) = (new EventMaker(item.Spec), new Random(1));
         var size = item.Spec switch { AlertsSpec => 37, ValueSpec => 300, _ => item.IsLinear ? 20 : 100 };
         int Load(int step) => step % 6 == 0 ? 0 : step == 20 ? 8 * size : size;

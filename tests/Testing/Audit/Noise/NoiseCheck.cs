@@ -31,6 +31,15 @@ internal static class NoiseCheck
             {
                 yield return $"{law}: a block of {size}";
             }
+
+            // Sums of a hash and an address wrap around in both halves.
+            UInt128[] keys = [.. Enumerable.Range(0, size).Select(i => UInt128.MaxValue / 4099 * (uint)(4099 - i))];
+            var ofKeys = new Int128[size];
+            noise.FillKeys(law, Somewhere, keys, ofKeys);
+            if (!ofKeys.SequenceEqual(keys.Select(key => noise.Draw(law, Somewhere.For(key)))))
+            {
+                yield return $"{law}: a block of {size} keys";
+            }
         }
 
         int[] sides = [1, 2, 3, 15, 16, 17, 255, 256, 257];
@@ -62,7 +71,13 @@ internal static class NoiseCheck
             noise.Draw(law, address);
         }
 
-        return [.. log.Problems()];
+        // A key's hash is uniform, so its addresses stay apart from others only if each of its bits counts too.
+        var hash = KeyWords.ScriptedIds[0];
+        UInt128[] keys = [hash, .. Enumerable.Range(0, 128).Select(bit => hash ^ (UInt128.One << bit))];
+        var draws = new Int128[keys.Length];
+        using var keyed = Seeded.Noise(1);
+        tamper(keyed).FillKeys(law with { Scale = 1e15 }, Somewhere, keys, draws);
+        return [.. log.Problems(), .. draws.Distinct().Count() == keys.Length ? [] : (string[])[$"{law}: a bit of a key's hash is lost"]];
     }
 
     // Independent draws agree in sign, and in lying beyond the median size, half of the time. Hoeffding bounds each alarm by 2e-10.

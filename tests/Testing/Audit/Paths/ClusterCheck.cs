@@ -25,6 +25,8 @@ internal sealed class ClusterCheck(TestCluster cluster)
         {
             CounterSpec spec => RunAsync(item, spec, seed),
             CategorySpec spec => RunAsync(item, spec, seed),
+            KeysSpec spec => RunAsync(item, spec, seed),
+            MeasureSpec spec => RunAsync(item, spec, seed),
             ValueSpec spec => RunAsync(item, spec, seed),
             var spec => RunAsync(item, (CardinalitySpec)spec, seed),
         }).Select(run => run.GetAsyncEnumerator()).ToList();
@@ -41,21 +43,27 @@ internal sealed class ClusterCheck(TestCluster cluster)
             ? spec.Schedule
             : spec.Schedule with { Start = DateTimeOffset.UnixEpoch, StepLength = TimeSpan.FromDays(1) };
         var history = Neighbours.For(spec, Steps, [], [1000], 1).Single().With;
+        if (spec is KeysSpec || PlainMeasures.HasQuantiles(spec))
+        {
+            // Without enough events there would be no key and no quantile to compare.
+            history[1] = [.. new EventMaker(spec).Load(400, Steps + 1), .. history[1]];
+        }
+
         using var noise = Seeded.Noise(seed);
         var audited = new ShardedHistory(item, history).Close(noise).Answers;
         TestCluster.UseKey(seed);
         var stream = await cluster.Streams.CreateAsync(cluster.NewName(), spec with { Schedule = schedule });
-        IReadOnlyList<Ask> asks = spec switch { ValueSpec values => values.Asks, SummarySpec summary => summary.Asks, _ => null };
+        IReadOnlyList<Ask> asks = (spec as ValueSpec)?.Asks ?? (spec as SummarySpec)?.Asks ?? (spec as MeasureSpec)?.Asks;
         Release published = null;
         for (var step = 1; step <= Steps; step++)
         {
             await WriteAsync(stream, history[step - 1], schedule.EndOf(step - 1).Value);
             yield return step;
             var seen = await (asks is null ? stream.GetLatestAsync() : stream.QueryAsync(asks));
-            Compare(published?.Values, seen?.Values, $"{item}: a reader sees something new while step {step} is open");
+            Compare(published, seen, $"{item}: a reader sees something new while step {step} is open");
             published = await stream.AdvanceAsync();
-            var expected = published.Values.Select((value, index) => new ReleasedValue(value.Series, audited[step - 1][index]));
-            Compare([.. expected], published.Values, $"{item}: step {step} is not what was audited");
+            var expected = spec.CreateKind().Release(step, audited[step - 1], schedule);
+            Compare(expected, published, $"{item}: step {step} is not what was audited");
         }
     }
 
@@ -72,12 +80,12 @@ internal sealed class ClusterCheck(TestCluster cluster)
         }
     }
 
-    private void Compare(IReadOnlyList<ReleasedValue> expected, IReadOnlyList<ReleasedValue> actual, string problem)
+    private void Compare(Release expected, Release actual, string problem)
     {
         lock (Problems)
         {
-            Compared += expected?.Count ?? 0;
-            if (!(expected ?? []).SequenceEqual(actual ?? []))
+            Compared += expected?.Values.Count ?? 0;
+            if (!(expected?.Values ?? []).SequenceEqual(actual?.Values ?? []) || expected?.AbsentBelow != actual?.AbsentBelow)
             {
                 Problems.Add(problem);
             }

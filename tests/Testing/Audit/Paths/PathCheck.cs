@@ -36,7 +36,7 @@ internal static class PathCheck
 
     private static bool KeepsLimits(StreamSpec spec, AuditEvent[][] events, ShardedHistory history)
     {
-        var (plain, totals) = (new PlainLimits(spec), new Dictionary<long, long>());
+        var (plain, totals) = (new PlainLimits(KeyWords.Declared(spec, KeyWords.All.Length)), new Dictionary<long, long>());
         foreach (var (index, (raw, changes)) in events.Zip(history.Steps).Index())
         {
             // Only a count of users can change in a step without events.

@@ -1,5 +1,3 @@
-using ContinualDp.Measures;
-
 namespace ContinualDp.Testing.Audit;
 
 /// <summary>Clamping, matching and caps, written from the promises. It shares no code with the product.</summary>
@@ -8,8 +6,8 @@ internal sealed class PlainLimits(StreamSpec spec)
     private readonly PlainCaps _caps = new(spec);
     private readonly Dictionary<string, int> _changesOfMember = [];
     private readonly HashSet<string> _members = [];
-    private readonly Dictionary<string, int> _columns = ((spec as CategorySpec)?.Categories ?? []).Index()
-        .ToDictionary(name => name.Item, name => name.Index, StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> _columns = ((spec as CategorySpec)?.Categories ?? (spec as MeasureSpec)?.Categories ?? [])
+        .Index().ToDictionary(name => name.Item, name => name.Index, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>The sums of all changes so far: by column, or by a value's distance from the universe's low end.</summary>
     /// <remarks>A user who leaves a window is a change. An event that leaves one is not, and nor is a reset.</remarks>
@@ -40,7 +38,7 @@ internal sealed class PlainLimits(StreamSpec spec)
         var keys = item.Subject is null ? KeysOf(item) : _caps.Admit(item.Subject, KeysOf(item));
         foreach (var key in keys ?? [])
         {
-            Raise(key, AmountOf(item));
+            Raise(spec is MeasureSpec ? PlainMeasures.KeyOf(key, item.Number.Value) : key, AmountOf(item));
             if (spec is RangesSpec { Repeats: Repeats.Ignore } or PredecessorSpec { Repeats: Repeats.Ignore })
             {
                 Totals[key] = item.IsRemoval ? 0 : 1;
@@ -61,12 +59,14 @@ internal sealed class PlainLimits(StreamSpec spec)
                 .Take(categories.MaxCategoriesPerEvent)
                 .Where(column => column < _columns.Count || spec is HistogramSpec),
         ],
+        MeasureSpec when item.Categories is [var name] =>
+            string.IsNullOrWhiteSpace(name) ? [] : [_columns.GetValueOrDefault(name.Trim(), _columns.Count)],
         _ => [0],
     };
 
     private long AmountOf(AuditEvent item)
     {
-        if (spec is ValueSpec)
+        if (spec is ValueSpec or MeasureSpec)
         {
             return item.IsRemoval ? -1 : 1;
         }

@@ -22,16 +22,11 @@ internal sealed class PairLoss(AuditCase item, ShardedHistory without, ShardedHi
     public long Work { get; private set; }
 
     /// <summary>For a method without tests: shifts each draw by what it covers, after which the neighbour must publish the same.</summary>
+    /// <remarks>The noise has only the delta that a floor on keys leaves.</remarks>
     public double OfLinear(int seed)
     {
-        var noise = ComputedNoise.Arbitrary(seed);
-        var (recorded, shift) = (new ScriptedNoise(noise), Shifts.For(item, _differences, [], noise));
-        var output = Run(without, recorded).Output;
-        var shiftOf = recorded.Drawn.ToDictionary(draw => draw.Key, draw => shift(draw.Value, draw.Key));
-        var shifted = new ScriptedNoise((law, address) => noise(law, address) - shiftOf.GetValueOrDefault(address));
-        var isSame = output.SequenceEqual(Run(with, shifted).Output) && shifted.Drawn.SequenceEqual(recorded.Drawn);
-        var loss = isSame ? Loss.Sum(shiftOf.Select(draw => Loss.OfShift(recorded.Drawn[draw.Key], (double)draw.Value))) : Loss.Unbounded;
-        return loss.Epsilon(item.Delta);
+        var delta = item.Delta - FloorDelta.Between(item, _differences, with.Steps.Length);
+        return delta >= 0 ? OfShifts(seed).Epsilon(delta) : double.PositiveInfinity;
     }
 
     /// <summary>For a method with tests: the largest loss over the outputs that <see cref="WholeOutputs"/> tries by itself.</summary>
@@ -43,7 +38,18 @@ internal sealed class PairLoss(AuditCase item, ShardedHistory without, ShardedHi
 
     /// <summary>Whether shifting the draws makes the second history publish what the first does, at any cost.</summary>
     public bool CanBeAligned(Func<NoiseAddress, bool> fires) =>
-        item.IsLinear ? double.IsFinite(OfLinear(0)) : Outputs().Align(NearDifferences(fires), 0) is not null;
+        item.IsLinear ? double.IsFinite(OfShifts(0).Epsilon(item.Delta)) : Outputs().Align(NearDifferences(fires), 0) is not null;
+
+    private Loss OfShifts(int seed)
+    {
+        var noise = ComputedNoise.Arbitrary(seed);
+        var (recorded, shift) = (new ScriptedNoise(noise), Shifts.For(item, _differences, [], noise));
+        var output = Run(without.Crowded(), recorded).Output;
+        var shiftOf = recorded.Drawn.ToDictionary(draw => draw.Key, draw => shift(draw.Value, draw.Key));
+        var shifted = new ScriptedNoise((law, address) => noise(law, address) - shiftOf.GetValueOrDefault(address));
+        var isSame = output.SequenceEqual(Run(with.Crowded(), shifted).Output) && shifted.Drawn.SequenceEqual(recorded.Drawn);
+        return isSame ? Loss.Sum(shiftOf.Select(draw => Loss.OfShift(recorded.Drawn[draw.Key], (double)draw.Value))) : Loss.Unbounded;
+    }
 
     private WholeOutputs Outputs() => new(
         noise => Run(without, noise),

@@ -1,6 +1,8 @@
 using ContinualDp.Binary;
 using ContinualDp.Events;
 using ContinualDp.Folding;
+using ContinualDp.Keys;
+using ContinualDp.Local;
 using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Streams;
@@ -24,6 +26,7 @@ internal sealed class ShardedHistory
     private readonly StreamKind _kind;
     private readonly Calibration _calibration;
     private readonly Dictionary<(long Step, long Point), long> _countsBelow = [];
+    private AuditEvent[][] _raw;
 
     /// <summary>A history of steps that are already folded.</summary>
     public ShardedHistory(AuditCase item, Change[][] steps) =>
@@ -34,13 +37,32 @@ internal sealed class ShardedHistory
     {
         var folders = Enumerable.Range(0, item.Spec.Shards)
             .Select(_ => new StepFolder(_kind.Rule, new HashTable(), new SortedCounts())).ToList();
+        using var hasher = _kind.Rule.HasKeys ? new KeyHasher(KeyWords.ScriptedSecret) : null;
+        Change[] Fold(List<StepEvents> batches, StepFolder folder) =>
+            hasher is null ? folder.Fold(batches) : Array.ConvertAll(folder.FoldKeys(batches, hasher), KeyWords.Numbered);
         foreach (var (index, events) in steps.Index())
         {
-            Steps[index] = Change.Compact(Deliver(events).Zip(folders).SelectMany(shard => shard.Second.Fold(shard.First)).ToArray());
+            Steps[index] = Change.Compact(Deliver(events).Zip(folders, Fold).SelectMany(changes => changes).ToArray());
         }
+
+        _raw = steps;
     }
 
     public Change[][] Steps { get; }
+
+    /// <summary>With so many other events that all noise shows in the releases, where a few events would leave them empty.</summary>
+    public ShardedHistory Crowded()
+    {
+        // A median between two equal crowds moves with any bucket. Step 1 stays as it is, to show what decides that an answer is empty.
+        var (keys, first) = _case.Spec switch
+        {
+            KeysSpec => (KeyWords.All.Select((_, word) => (long)word), 0),
+            MeasureSpec measure => (PlainMeasures.Ends(measure), 1),
+            _ => (null, 0),
+        };
+        Change[] WithCrowd(Change[] step) => Change.Compact(step.Concat(keys.Select(key => new Change(key, 1 << 20))).ToArray());
+        return keys is null ? this : new(_case, [.. Steps[..first], .. Steps[first..].Select(WithCrowd)]) { _raw = _raw };
+    }
 
     public Trace Run(NoiseSource noise)
     {
@@ -56,8 +78,10 @@ internal sealed class ShardedHistory
 
     public (Releases.Answers[] Answers, Mechanism Mechanism) Close(NoiseSource noise)
     {
-        var mechanism = _calibration.Start(_kind, NewHost(noise));
-        return (Immediate.Result(mechanism.CloseAsync(new StepRun(1, Steps))), mechanism);
+        var host = NewHost(noise);
+        var mechanism = _calibration.Start(_kind, host);
+        var answers = Immediate.Result(mechanism.CloseAsync(RunOf(0, Steps.Length, host)));
+        return (_raw is null ? answers : [.. answers.Select((step, index) => _case.Misreport(_raw[..(index + 1)], step))], mechanism);
     }
 
     /// <summary>Closes runs of random lengths, each in a new mechanism that has only what the one before asked to keep.</summary>
@@ -71,7 +95,7 @@ internal sealed class ShardedHistory
         {
             var done = answers.Count;
             var length = BlockSizes.Any(random, Math.Min(Steps.Length - done, 1 + Steps.Length / 8));
-            answers.AddRange(Immediate.Result(mechanism.CloseAsync(new StepRun(done + 1, Steps[done..(done + length)]))));
+            answers.AddRange(Immediate.Result(mechanism.CloseAsync(RunOf(done, length, host))));
             journal.AddRange(mechanism.TakeJournalEntry() is { } entry ? [entry] : []);
             journal = [.. journal.TakeLast(mechanism.JournalEntriesNeeded ?? journal.Count)];
             var state = ByteWriter.Bytes(mechanism.Save);
@@ -81,6 +105,12 @@ internal sealed class ShardedHistory
         }
 
         return answers;
+    }
+
+    private StepRun RunOf(int done, int length, MechanismHost host)
+    {
+        var steps = Steps[done..(done + length)];
+        return new StepRun(done + 1, steps) { Keys = _kind.Rule.HasKeys ? KeyWords.Named(steps, host.Noise.HashSecret) : null };
     }
 
     private Host NewHost(NoiseSource noise) => new(_case.Tamper(noise), this) { Queries = AuditCase.Queries };
@@ -128,8 +158,13 @@ internal sealed class ShardedHistory
         return inboxes;
     }
 
-    private sealed class Host(NoiseSource noise, ShardedHistory history) : MechanismHost(noise), ITreeHost
+    private sealed class Host(NoiseSource noise, ShardedHistory history) : MechanismHost(noise), ITreeHost, IKeysHost
     {
+        private LocalHost _keys;
+
+        public ValueTask<PassedKey[][]> RankAsync(KeysKind kind, KeyRule rule, StepRun run, long[] thresholds) =>
+            (_keys ??= new LocalHost(Noise)).RankAsync(kind, rule, run, thresholds);
+
         public override ValueTask<long[]> CountBelowAsync(long step, long[] points) =>
             new(Array.ConvertAll(points, point => history.CountBelow(step, point)));
 

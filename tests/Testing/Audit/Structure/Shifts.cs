@@ -1,6 +1,8 @@
 using ContinualDp.Alerts;
 using ContinualDp.Cardinality;
 using ContinualDp.Counting;
+using ContinualDp.Keys;
+using ContinualDp.Measures;
 using ContinualDp.Noise;
 using ContinualDp.Ranges;
 using ContinualDp.Streams;
@@ -35,6 +37,8 @@ internal static class Shifts
             PartitionCalibration partition => OfCounting(partition.Plan.Inner, spans, ByInterval(), noise),
             PaperSummaryCalibration paper => OfCounting(paper.Intervals.Plan.Inner, spans, ByInterval(), noise),
             PaperAlertsCalibration paper => OfCounting(paper.Intervals.Plan.Inner, spans, ByInterval(), noise),
+            KeyRule keys => OfKeys(OfCounting(keys.Plan, spans, sums, noise)),
+            MeasurePlan measure => OfMeasure((MeasureSpec)item.Spec, measure, differences, noise),
             RangeCells cells => (_, address) => OfCell(cells, sums, address),
             EveryStepCalibration => (_, address) => Through(address.Step),
             RoundSchedule => (_, address) => Through(address.Step == 1 ? 1 : firings.ElementAtOrDefault((int)address.Step - 2)),
@@ -64,6 +68,23 @@ internal static class Shifts
 
             return In(address.Step, segment is BalancedTreeSegment tree ? Power(tree.Arity, tree.Scales.Length - 1 - address.Level) : Power(2, address.Level));
         };
+    }
+
+    // A key's address holds its hash plus the segment's number, where a column's has the two side by side.
+    private static Func<NoiseLaw, NoiseAddress, Int128> OfKeys(Func<NoiseLaw, NoiseAddress, Int128> ofColumn) => (law, address) =>
+    {
+        var word = Array.FindIndex(KeyWords.ScriptedIds, id => (ulong)(id >> 64) == address.Upper);
+        var segment = address.Node - (ulong)KeyWords.ScriptedIds[word];
+        return ofColumn(law, address with { Node = (segment << 32) + (ulong)word });
+    };
+
+    private static Func<NoiseLaw, NoiseAddress, Int128> OfMeasure(
+        MeasureSpec spec, MeasurePlan plan, List<Difference> differences, Func<NoiseLaw, NoiseAddress, Int128> noise)
+    {
+        var (spans, sumColumns) = (new PlainSpans(spec), PlainMeasures.SumColumns(spec));
+        var columns = new DifferenceSums(differences.SelectMany(copies => PlainMeasures.InColumns(spec, plan.Edges, copies)));
+        var (ofSums, ofBuckets) = (OfCounting(plan.Sums, spans, columns, noise), OfCounting(plan.Buckets, spans, columns, noise));
+        return (law, address) => ((uint)address.Node < sumColumns ? ofSums : ofBuckets)(law, address);
     }
 
     // The links of a chain are numbered in turn, and a cycle by the steps before it.

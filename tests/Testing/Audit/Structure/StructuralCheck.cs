@@ -1,5 +1,6 @@
 using ContinualDp.Cardinality;
 using ContinualDp.Events;
+using ContinualDp.Measures;
 using ContinualDp.Noise;
 
 namespace ContinualDp.Testing.Audit;
@@ -59,6 +60,9 @@ internal static class StructuralCheck
         _ when !item.IsLinear => 0,
         CardinalitySpec { Method: not Method.EveryStep } when item.Delta > 0 => 0.85,
         { Count: Counted.Users, Method: Method.Factorized } => 0.78,
+
+        // Two parts with a delta each are added up as epsilons, which costs more than the audit's one sum in zCDP.
+        MeasureSpec when item.Calibration is MeasurePlan { Sums: not null, Buckets: not null } && item.Delta > 0 => 0.6,
         _ => 0.9,
     };
 
@@ -66,6 +70,8 @@ internal static class StructuralCheck
     {
         var (steps, places) = item.Spec switch
         {
+            _ when PlainMeasures.HasQuantiles(item.Spec) => (LinearHorizon, [(1, 33)]),
+
             // Step 3 begins the day on which the clocks change.
             { Schedule.Horizon: { } horizon } when TimeShapes.Includes(item.Spec) => ((int)horizon, [(1, 33), (3, 4)]),
             { Schedule.Horizon: { } horizon } => ((int)horizon, [(1, 33), (2, 3), ((int)horizon - 1, (int)horizon)]),
