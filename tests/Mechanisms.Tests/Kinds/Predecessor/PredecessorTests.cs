@@ -2,6 +2,7 @@ using ContinualDp.Noise;
 using ContinualDp.Predecessor;
 using ContinualDp.Streams;
 using ContinualDp.Testing;
+using ContinualDp.Testing.Audit;
 
 namespace ContinualDp.Mechanisms.Tests.Predecessor;
 
@@ -102,6 +103,18 @@ public sealed class PredecessorTests
         Assert.Equal(
             [(0, -2, 2, TreeMark.Finished), (1, -2, 1, TreeMark.Light), (1, 2, 2, TreeMark.Finished), (2, 2, 2, TreeMark.Finished), (3, 2L, 2L, TreeMark.Finished)],
             TreeNode.AllOf(spec.Universe, stream.Mechanism.Describe(1)).Select(node => (node.Depth, node.Low, node.High, node.Mark)));
+    }
+
+    [Theory]
+    [InlineData(3, 3)]
+    [InlineData(int.MaxValue, 25)]
+    public void With_repeats_ignored_the_worst_pair_costs_the_budget_and_one_share_less_would_not_do(int high, int tested)
+    {
+        var rule = RuleOf(Sixteen with { Universe = new(0, high), Repeats = Repeats.Ignore });
+
+        Assert.Equal(tested, rule.TestedLevels);
+        Assert.InRange(PathLoss.Of(rule), 0.999, 1);
+        Assert.InRange(PathLoss.Of(rule with { Test = new(tested, tested) }), 1.03, 2);
     }
 
     private static NodeRule RuleOf(PredecessorSpec spec) => (NodeRule)Planner.Choose(spec.CreateKind()).Calibration;

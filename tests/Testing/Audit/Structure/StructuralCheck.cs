@@ -2,6 +2,7 @@ using ContinualDp.Cardinality;
 using ContinualDp.Events;
 using ContinualDp.Measures;
 using ContinualDp.Noise;
+using ContinualDp.Predecessor;
 
 namespace ContinualDp.Testing.Audit;
 
@@ -93,6 +94,11 @@ internal static class StructuralCheck
         if (item.Spec is { Method: Method.Partition, Schedule.Horizon: null })
         {
             measured = measured.Concat(Neighbours.For(item.Spec, InnerSegmentEnd + 2, [(InnerSegmentEnd, InnerSegmentEnd + 1)], [0], 0).Select(pair => Measure(pair, [1], 0)));
+        }
+
+        if (item is { Spec: PredecessorSpec { Repeats: Repeats.Ignore }, Calibration: NodeRule { Paper: null } rule })
+        {
+            return measured.Append(new Measured(PathLoss.Of(rule), "a value that comes again as the last node of its path fires"));
         }
 
         return item.Calibration is RoundSchedule ? measured.Append(OfAllRounds(item)) : measured;
