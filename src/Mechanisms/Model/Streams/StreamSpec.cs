@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using ContinualDp.Events;
 using ContinualDp.Streams;
 
@@ -39,6 +40,7 @@ public abstract partial record StreamSpec
     public StepSpan? Reset { get; init; }
 
     /// <summary>Whether figures count events or different users.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Counted Count { get; init; }
 
     /// <summary>A public guess of the largest answer, or of the number of updates of a set. It guides tuning and never affects privacy.</summary>

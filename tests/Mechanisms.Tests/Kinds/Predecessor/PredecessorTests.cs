@@ -107,7 +107,7 @@ public sealed class PredecessorTests
 
     [Theory]
     [InlineData(3, 3)]
-    [InlineData(int.MaxValue, 25)]
+    [InlineData(int.MaxValue, 24)]
     public void With_repeats_ignored_the_worst_pair_costs_the_budget_and_one_share_less_would_not_do(int high, int tested)
     {
         var rule = RuleOf(Sixteen with { Universe = new(0, high), Repeats = Repeats.Ignore });

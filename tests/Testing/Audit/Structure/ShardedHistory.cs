@@ -161,6 +161,7 @@ internal sealed class ShardedHistory
     private sealed class Host(NoiseSource noise, ShardedHistory history) : MechanismHost(noise), ITreeHost, IKeysHost
     {
         private LocalHost _keys;
+        private LocalTree _tree;
 
         public ValueTask<PassedKey[][]> RankAsync(KeysKind kind, KeyRule rule, StepRun run, long[] thresholds) =>
             (_keys ??= new LocalHost(Noise)).RankAsync(kind, rule, run, thresholds);
@@ -168,6 +169,6 @@ internal sealed class ShardedHistory
         public override ValueTask<long[]> CountBelowAsync(long step, long[] points) =>
             new(Array.ConvertAll(points, point => history.CountBelow(step, point)));
 
-        public ITree TreeOf(NodeRule rule) => new LocalTree(rule, Noise);
+        public ITree TreeOf(NodeRule rule) => _tree ??= new LocalTree(rule, Noise);
     }
 }
