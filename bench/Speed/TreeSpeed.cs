@@ -7,6 +7,7 @@ internal static class TreeSpeed
 {
     private const int IdleSteps = 2048;
     private const int Queries = 200;
+    private const int Repeats = 9;
 
     private static readonly TreeShape Shape = new(1L << 31);
 
@@ -54,8 +55,9 @@ internal static class TreeSpeed
             await tree.AdvanceAsync();
             long answer = 0;
             fresh += await Timing.SecondsAsync(async () => answer = (await tree.PredecessorAsync(point)).Value.Value ?? 0);
-            again += await Timing.SecondsAsync(() => tree.PredecessorAsync(point));
-            latest += await Timing.SecondsAsync(() => tree.GetLatestAsync());
+            var repeated = await Timing.MediansAsync(
+                0, Repeats, () => Timing.SecondsAsync(() => tree.PredecessorAsync(point)), () => Timing.SecondsAsync(() => tree.GetLatestAsync()));
+            (again, latest) = (again + repeated[0], latest + repeated[1]);
             var route = nodes.Where(node => node.Low <= point && node.High >= answer).Select(node => (1L << node.Depth) + (node.Low >> (Shape.Levels - 1 - node.Depth))).ToArray();
             await cluster.Grains.GetGrain<IPlainGrain>(0).CallEachAsync(route);
             bare += await Timing.SecondsAsync(() => cluster.Grains.GetGrain<IPlainGrain>(0).CallEachAsync(route));
